@@ -1,0 +1,98 @@
+package tracker
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Never is the expiry of an interaction that stays for good.
+const Never int64 = math.MaxInt64
+
+// Op says what an interaction does to the graph. Within a tick, removals take
+// effect after additions, whatever order they came in.
+type Op uint8
+
+const (
+	// Add adds the edge from Source to Target.
+	Add Op = iota
+	// RemoveEdge removes every interaction from Source to Target.
+	RemoveEdge
+	// RemoveAccount removes Source and all its edges. Target is empty.
+	RemoveAccount
+)
+
+// An Interaction says that Source influenced Target, Count times in one tick.
+type Interaction struct {
+	Source, Target string
+	// Expires is the first tick at which the interaction is no longer live, or
+	// Never. A late interaction may have expired before its batch's tick: it
+	// then counts only for trackers that ignore lifetimes.
+	Expires int64
+	// Weight is the probability that the influence takes hold. It holds only
+	// if Weighted is set.
+	Weight float64
+	// Count is the number of repeats. Zero stands for one.
+	Count    uint32
+	Weighted bool
+	Op       Op
+}
+
+// A Batch is one tick's interactions in a canonical form, which is why the
+// order of arrival cannot reach a tracker.
+type Batch struct {
+	tick         int64
+	interactions []Interaction
+}
+
+// NewBatch sorts the interactions, folds repeats into counts and drops
+// self-loops. It takes over the slice and reorders it.
+func NewBatch(tick int64, interactions []Interaction) Batch {
+	slices.SortFunc(interactions, compare)
+	folded := interactions[:0]
+	for _, in := range interactions {
+		if in.Op != RemoveAccount && in.Source == in.Target {
+			continue
+		}
+		in.Count = max(in.Count, 1)
+		if n := len(folded); n > 0 && compare(folded[n-1], in) == 0 {
+			folded[n-1].Count += min(in.Count, math.MaxUint32-folded[n-1].Count)
+			continue
+		}
+		folded = append(folded, in)
+	}
+	return Batch{tick: tick, interactions: folded}
+}
+
+// Tick returns the batch's tick.
+func (b Batch) Tick() int64 { return b.tick }
+
+// Interactions returns the interactions ordered by op, source, target, expiry
+// and weight, each with a count of at least one. Trackers share the slice, so
+// it must not be changed.
+func (b Batch) Interactions() []Interaction { return b.interactions }
+
+func compare(a, b Interaction) int {
+	if a.Op != b.Op {
+		return cmp.Compare(a.Op, b.Op)
+	}
+	if c := strings.Compare(a.Source, b.Source); c != 0 {
+		return c
+	}
+	if c := strings.Compare(a.Target, b.Target); c != 0 {
+		return c
+	}
+	if a.Expires != b.Expires {
+		return cmp.Compare(a.Expires, b.Expires)
+	}
+	return cmp.Compare(a.weightKey(), b.weightKey())
+}
+
+// weightKey sorts interactions without a weight before all others.
+func (in Interaction) weightKey() float64 {
+	if !in.Weighted {
+		return math.Inf(-1)
+	}
+	return in.Weight
+}
