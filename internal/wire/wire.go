@@ -60,6 +60,8 @@ func (w *Writer) Bytes(b []byte) {
 type Reader struct {
 	buf []byte
 	err error
+	// text is a copy of the data from the first call of SharedText on.
+	text string
 }
 
 // NewReader returns a Reader over data.
@@ -154,6 +156,17 @@ func (r *Reader) Bool() bool { return r.Index(2) == 1 }
 
 // Text reads a string.
 func (r *Reader) Text() string { return string(r.Bytes()) }
+
+// SharedText reads a string that is cut from a single copy of the Reader's
+// data. That saves an allocation, but the string keeps the whole copy alive.
+func (r *Reader) SharedText() string {
+	if r.text == "" {
+		r.text = string(r.buf)
+	}
+	n := len(r.Bytes())
+	end := len(r.text) - len(r.buf)
+	return r.text[end-n : end]
+}
 
 // Bytes reads a byte slice, which shares memory with the Reader's data.
 func (r *Reader) Bytes() []byte {

@@ -1,0 +1,233 @@
+// Package ranking runs trackers over ticks, and turns their answers into the
+// messages of the output topic. Workers, the merger and the rank command all go
+// through it, which is why they give the same bytes.
+package ranking
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/clout/clout/internal/algorithm"
+	"github.com/clout/clout/internal/tick"
+	"github.com/clout/clout/internal/wire"
+	"github.com/clout/clout/tracker"
+)
+
+// Global stands in for a partition number at the global scope.
+const Global = -1
+
+// A Spec is a named tracker at one scope.
+type Spec struct {
+	Name      string
+	Algorithm string
+	Params    algorithm.Params
+}
+
+// Rules are all the settings that shape the output.
+type Rules struct {
+	Tick              tick.Rules
+	Global, Partition []Spec
+	// MembersOnly publishes a list only when an account enters or leaves it.
+	MembersOnly bool
+}
+
+// A Message is a record of the output topic.
+type Message struct {
+	Key   string
+	Value []byte
+}
+
+// Stats describes one ranking.
+type Stats struct {
+	tracker.Stats
+	Name string
+	// Value and UpperBound are those of the last tick. The bound is zero where
+	// none is proven.
+	Value, UpperBound float64
+}
+
+// A Set is the rankings of one partition, or the global ones.
+type Set struct {
+	rules     Rules
+	partition int
+	rankings  []*ranking
+	// silentBefore is the first tick whose changes are published.
+	silentBefore int64
+	events       uint64
+	out          []Message
+}
+
+type ranking struct {
+	Spec
+	key     string
+	tracker tracker.Tracker
+	seq     uint64
+	top     []tracker.Entry // as last published
+	last    tracker.Result
+}
+
+// Start says where a new Set takes up the output.
+type Start struct {
+	// Seqs holds the last seq of each key that is already in the topic.
+	Seqs map[string]uint64 `json:"seqs,omitempty"`
+	// Tick, if set, is the first tick to publish. Earlier ones only warm up.
+	Tick *int64 `json:"tick,omitempty"`
+}
+
+// NewSet returns the rankings of a partition, or of Global, over an empty graph.
+func NewSet(rules Rules, partition int, start Start) (*Set, error) {
+	s := &Set{rules: rules, partition: partition, silentBefore: tick.Unset}
+	if start.Tick != nil {
+		s.silentBefore = *start.Tick
+	}
+	specs, scope := rules.Partition, strconv.Itoa(partition)
+	if partition == Global {
+		specs, scope = rules.Global, "global"
+	}
+	for _, spec := range specs {
+		t, err := algorithm.New(spec.Algorithm, spec.Params)
+		if err != nil {
+			return nil, fmt.Errorf("ranking %s: %w", spec.Name, err)
+		}
+		key := spec.Name + "/" + scope
+		s.rankings = append(s.rankings, &ranking{Spec: spec, key: key, tracker: t, seq: start.Seqs[key]})
+	}
+	return s, nil
+}
+
+// Apply takes in a tick's batch, after the expiries that come before it.
+func (s *Set) Apply(b tracker.Batch) {
+	s.Expire(b.Tick() - 1)
+	for _, in := range b.Interactions() {
+		s.events += uint64(in.Count)
+	}
+	s.step(b)
+}
+
+// Expire goes through the ticks up to the given one in which something expires.
+func (s *Set) Expire(through int64) {
+	for {
+		next := tracker.Never
+		for _, r := range s.rankings {
+			next = min(next, r.tracker.NextExpiry())
+		}
+		if next > through || next == tracker.Never {
+			return
+		}
+		s.step(tracker.NewBatch(next, nil))
+	}
+}
+
+func (s *Set) step(b tracker.Batch) {
+	for _, r := range s.rankings {
+		if len(b.Interactions()) == 0 && r.tracker.NextExpiry() > b.Tick() {
+			continue
+		}
+		r.tracker.Apply(b)
+		if b.Tick() < s.silentBefore {
+			continue
+		}
+		r.last = r.tracker.Top()
+		top := r.last.Top
+		for i := range top {
+			top[i].Score = round(top[i].Score)
+		}
+		if slices.Equal(top, r.top) {
+			continue
+		}
+		entered, left := missing(top, r.top), missing(r.top, top)
+		if s.rules.MembersOnly && len(entered)+len(left) == 0 {
+			continue
+		}
+		r.seq++
+		r.top = top
+		s.out = append(s.out, Message{Key: r.key, Value: s.encodeChange(r, b.Tick(), entered, left)})
+	}
+}
+
+// missing returns the ids in a that are not in b, in a's order.
+func missing(a, b []tracker.Entry) []string {
+	// Most lists differ in their scores only, and long ones near their ends.
+	for len(a) > 0 && len(b) > 0 && a[0].ID == b[0].ID {
+		a, b = a[1:], b[1:]
+	}
+	inB := make(map[string]struct{}, len(b))
+	for _, e := range b {
+		inB[e.ID] = struct{}{}
+	}
+	var ids []string
+	for _, e := range a {
+		if _, ok := inB[e.ID]; !ok {
+			ids = append(ids, e.ID)
+		}
+	}
+	return ids
+}
+
+// Drain returns the changes since the last call, in tick order.
+func (s *Set) Drain() []Message {
+	out := s.out
+	s.out = nil
+	return out
+}
+
+// Stats describes each ranking.
+func (s *Set) Stats() []Stats {
+	stats := make([]Stats, len(s.rankings))
+	for i, r := range s.rankings {
+		stats[i] = Stats{Stats: r.tracker.Stats(), Name: r.Name, Value: r.last.Value}
+		if r.last.Bounded {
+			stats[i].UpperBound = r.last.UpperBound
+		}
+	}
+	return stats
+}
+
+// Encode writes the count of events, then a list of the rankings: for each its
+// name, its seq, the ids and scores last published, and its tracker's state.
+func (s *Set) Encode(w *wire.Writer) error {
+	w.Uint(s.events)
+	w.Len(len(s.rankings))
+	for _, r := range s.rankings {
+		w.Text(r.Name)
+		w.Uint(r.seq)
+		w.Len(len(r.top))
+		for _, e := range r.top {
+			w.Text(e.ID)
+			w.Float(e.Score)
+		}
+		state, err := r.tracker.AppendBinary(nil)
+		if err != nil {
+			return fmt.Errorf("saving ranking %s: %w", r.Name, err)
+		}
+		w.Bytes(state)
+	}
+	return nil
+}
+
+// Decode reads into a new Set what Encode wrote under the same rules.
+func (s *Set) Decode(r *wire.Reader) error {
+	s.events = r.Uint()
+	if n := r.Len(); n != len(s.rankings) {
+		r.Fail("%d rankings where %d are configured", n, len(s.rankings))
+	}
+	for _, rk := range s.rankings {
+		if name := r.Text(); name != rk.Name {
+			r.Fail("ranking %q where %q is configured", name, rk.Name)
+		}
+		rk.seq = r.Uint()
+		rk.top = make([]tracker.Entry, r.Len())
+		for i := range rk.top {
+			rk.top[i] = tracker.Entry{ID: r.Text(), Score: r.Float()}
+		}
+		state := r.Bytes()
+		if err := r.Err(); err != nil {
+			return err
+		}
+		if err := rk.tracker.UnmarshalBinary(state); err != nil {
+			return fmt.Errorf("ranking %s: %w", rk.Name, err)
+		}
+	}
+	return r.Err()
+}

@@ -1,0 +1,80 @@
+package tick
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/clout/clout/internal/event"
+	"github.com/clout/clout/internal/wire"
+)
+
+// MaxHeld is how many events a partition holds ahead of its clock. An event
+// that is a century ahead is held for good, so there has to be a limit.
+const MaxHeld = 100_000
+
+// A Cutter sorts one partition's events into ticks, and knows which are complete.
+type Cutter struct {
+	*Queue
+	rules Rules
+	clock clock
+}
+
+// NewCutter returns a Cutter that has seen nothing.
+func NewCutter(rules Rules) *Cutter {
+	return &Cutter{Queue: NewQueue(), rules: rules, clock: clock{now: Unset, maxJump: rules.MaxJump.Microseconds()}}
+}
+
+// Take adds the events of one record, which share their time, and returns how
+// many were late. It refuses them all if they would be held beyond MaxHeld.
+// The record's timestamp is in milliseconds.
+func (c *Cutter) Take(events []event.Event, timestamp int64) (late int, err error) {
+	t := events[0].Time
+	written := t // only a timestamp before the events speaks against them
+	if timestamp > 0 && timestamp < t/1000 {
+		written = timestamp * 1000
+	}
+	c.clock.observe(t, written)
+	ahead := c.clock.isJump(t)
+	if ahead && c.held+len(events) > MaxHeld {
+		return 0, fmt.Errorf("its time %s is far ahead of the partition's, and the limit of %d events held ahead is reached: mend the producer's clock",
+			time.UnixMicro(t).UTC().Format(time.RFC3339), MaxHeld)
+	}
+	tick := c.rules.Of(t)
+	for _, e := range events {
+		switch {
+		case e.SelfLoop():
+		case ahead:
+			c.hold(tick, c.rules.Interaction(e))
+		case c.Add(tick, c.rules.Interaction(e)):
+			late++
+		}
+	}
+	return late, nil
+}
+
+// Advance moves event time to t without an event.
+func (c *Cutter) Advance(t int64) { c.clock.advance(t) }
+
+// Complete returns the last tick that event time has passed by the lateness.
+func (c *Cutter) Complete() int64 { return c.rules.closedAt(c.clock.now) }
+
+// WouldClose reports whether advancing to t would complete a tick that is open.
+func (c *Cutter) WouldClose(t int64) bool { return c.rules.closedAt(t) > c.closed }
+
+// Held returns the number of events that wait far ahead of the clock.
+func (c *Cutter) Held() int { return c.held }
+
+// Progress returns the partition's event time and its unconfirmed jumps.
+func (c *Cutter) Progress() Progress { return c.clock.progress() }
+
+// Encode writes the clock and then the queue.
+func (c *Cutter) Encode(w *wire.Writer) {
+	c.clock.encode(w)
+	c.Queue.Encode(w)
+}
+
+// Decode reads what Encode wrote.
+func (c *Cutter) Decode(r *wire.Reader) {
+	c.clock.decode(r)
+	c.Queue.Decode(r)
+}

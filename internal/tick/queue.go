@@ -1,0 +1,104 @@
+package tick
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/clout/clout/internal/wire"
+	"github.com/clout/clout/tracker"
+)
+
+// A Queue holds the interactions of the ticks that are still open.
+type Queue struct {
+	closed int64
+	open   []openTick // in tick order
+	held   int        // the sum of held over open
+}
+
+type openTick struct {
+	tick         int64
+	interactions []tracker.Interaction
+	held         int // how many of them arrived far ahead of the clock
+}
+
+// NewQueue returns a Queue in which no tick is closed.
+func NewQueue() *Queue { return &Queue{closed: Unset} }
+
+// Closed returns the last closed tick, or Unset.
+func (q *Queue) Closed() int64 { return q.closed }
+
+// Add puts interactions into their tick. If that is closed they are late, and
+// join the first open one.
+func (q *Queue) Add(tick int64, interactions ...tracker.Interaction) (late bool) {
+	if len(interactions) == 0 {
+		return false
+	}
+	t := q.find(tick)
+	t.interactions = append(t.interactions, interactions...)
+	return t.tick != tick
+}
+
+// hold adds an interaction that is far ahead, and counts it until its tick closes.
+func (q *Queue) hold(tick int64, in tracker.Interaction) {
+	t := q.find(tick)
+	t.interactions = append(t.interactions, in)
+	t.held++
+	q.held++
+}
+
+func (q *Queue) find(tick int64) *openTick {
+	tick = max(tick, q.closed+1)
+	if n := len(q.open); n > 0 && q.open[n-1].tick == tick {
+		return &q.open[n-1]
+	}
+	i, found := slices.BinarySearchFunc(q.open, tick, func(t openTick, tick int64) int { return cmp.Compare(t.tick, tick) })
+	if !found {
+		q.open = slices.Insert(q.open, i, openTick{tick: tick})
+	}
+	return &q.open[i]
+}
+
+// Close closes the ticks through the given one. It yields a batch for each that
+// holds something, and whether that is the last batch.
+func (q *Queue) Close(through int64) iter.Seq2[tracker.Batch, bool] {
+	return func(yield func(tracker.Batch, bool) bool) {
+		q.closed = max(q.closed, through)
+		due := func() bool { return len(q.open) > 0 && q.open[0].tick <= through }
+		for due() {
+			t := q.open[0]
+			q.open[0] = openTick{}
+			q.open, q.held = q.open[1:], q.held-t.held
+			if !yield(tracker.NewBatch(t.tick, t.interactions), !due()) {
+				return
+			}
+		}
+	}
+}
+
+// Encode writes the last closed tick, then a list of the open ones: for each its
+// number, its count of held events and its interactions.
+func (q *Queue) Encode(w *wire.Writer) {
+	w.Int(q.closed)
+	w.Len(len(q.open))
+	for _, t := range q.open {
+		w.Int(t.tick)
+		w.Len(t.held)
+		EncodeInteractions(w, t.tick, t.interactions)
+	}
+}
+
+// Decode reads what Encode wrote.
+func (q *Queue) Decode(r *wire.Reader) {
+	*q = Queue{closed: r.Int()}
+	last := q.closed
+	for range r.Len() {
+		t := openTick{tick: r.Int(), held: r.Len()}
+		t.interactions = DecodeInteractions(r, t.tick)
+		if t.tick <= last {
+			r.Fail("open tick %d follows tick %d", t.tick, last)
+			return
+		}
+		q.open, q.held, last = append(q.open, t), q.held+t.held, t.tick
+	}
+}
