@@ -1,0 +1,62 @@
+package file
+
+import "slices"
+
+// detectDelimiter returns the delimiter that splits a header or most rows.
+func detectDelimiter(rows []line) delimiter {
+	widths := map[delimiter]int{}
+	for _, d := range []delimiter{'\t', ';', ',', '|'} {
+		split := 0
+		for i, row := range rows {
+			fields := d.fields(row)
+			if i < maxTitleLines && namesBothEnds(fields) {
+				return d
+			}
+			if len(fields) > 1 && !d.cutsEdgeList(fields) {
+				split++
+				widths[d] += len(fields)
+			}
+		}
+		// Blanks serve for tabs as well, and so for a file that mixes them.
+		if 2*split <= len(rows) || d == '\t' && split < len(rows) && allNumeric(blanks, rows) {
+			delete(widths, d)
+		}
+	}
+	switch {
+	case widths['\t'] > 0:
+		return '\t'
+	case widths[';'] > 0 && widths[';'] >= min(widths[','], 3*len(rows)):
+		return ';'
+	case widths[','] > 0:
+		return ','
+	case widths['|'] > 0:
+		return '|'
+	}
+	return blanks
+}
+
+// cutsEdgeList reports whether the fields are really those of a row split by
+// blanks, such as "1 2<tab>7" or "ann bo 0,5".
+func (d delimiter) cutsEdgeList(fields [][]byte) bool {
+	words, _ := blanks.split(nil, fields[0])
+	next, _ := blanks.split(nil, fields[1])
+	all := slices.Concat(words, next)
+	switch {
+	case len(words) == 0 || len(next) == 0 || len(all) < 3:
+		return false
+	case d == ',':
+		return len(words) > 2 && isDigits(words[len(words)-1]) && isDigits(next[0])
+	case d == '\t':
+		return !slices.ContainsFunc(all, func(w []byte) bool { return !isDigits(w) }) || len(fields) == 2 && isTime(all[2])
+	}
+	return false
+}
+
+// allNumeric reports whether every row starts with two whole numbers.
+func allNumeric(d delimiter, rows []line) bool {
+	return len(rows) > 0 && !slices.ContainsFunc(rows, func(l line) bool { return !numericIDs(d.fields(l)) })
+}
+
+func numericIDs(fields [][]byte) bool {
+	return len(fields) >= 2 && isDigits(fields[0]) && isDigits(fields[1])
+}
