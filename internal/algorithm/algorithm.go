@@ -1,12 +1,16 @@
-// Package algorithm makes trackers by name.
+// Package algorithm makes trackers by name, from a command's flags.
 package algorithm
 
 import (
+	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
+	"github.com/clout/clout/internal/option"
+	"github.com/clout/clout/sketch"
 	"github.com/clout/clout/tracker"
+	"github.com/clout/clout/tracker/dds"
+	"github.com/clout/clout/tracker/tdn"
 )
 
 // Params holds the parameters of every algorithm. Each ignores those that it
@@ -28,16 +32,76 @@ type Params struct {
 	Probability string
 }
 
-// Names returns the names that New knows.
-func Names() []string { return []string{"dd", "greedy", "count"} }
+type constructor func(Params) (tracker.Tracker, error)
 
-// New returns an empty tracker.
+var algorithms = []struct {
+	name string
+	make constructor
+}{
+	{"dds", diffusion(false)},
+	{"dd", diffusion(true)},
+	{"sieve-adn", reach(tdn.NewSieveADN)},
+	{"basic-reduction", reach(tdn.NewBasicReduction)},
+	{"hist-approx", reach(tdn.NewHistApprox)},
+	{"greedy", reach(tdn.NewGreedy)},
+	{"count", reach(tdn.NewCount)},
+}
+
+// flags gives the flag that sets each field of the algorithms' options.
+var flags = map[string]string{
+	"K":           "-k",
+	"Hops":        "--hops",
+	"Epsilon":     "--epsilon",
+	"Delta":       "--delta",
+	"Samples":     "--samples",
+	"Lambda":      "--lambda",
+	"HalfLife":    "--half-life",
+	"MaxAccounts": "--max-accounts",
+}
+
+// Names returns the names that New knows.
+func Names() []string {
+	names := make([]string, len(algorithms))
+	for i, a := range algorithms {
+		names[i] = a.name
+	}
+	return names
+}
+
+// New returns an empty tracker. Its errors name the flag to change.
 func New(name string, p Params) (tracker.Tracker, error) {
-	if !slices.Contains(Names(), name) {
-		return nil, fmt.Errorf("unknown algorithm %q: set --algorithm to one of %s", name, strings.Join(Names(), ", "))
+	for _, a := range algorithms {
+		if a.name != name {
+			continue
+		}
+		t, err := a.make(p)
+		if bad, ok := errors.AsType[*option.Error](err); ok {
+			err = fmt.Errorf("%s is %v: for %s, set it %s", flags[bad.Field], bad.Value, name, bad.Want)
+		}
+		return t, err
 	}
-	if p.K < 1 {
-		return nil, fmt.Errorf("-k is %d: set it to 1 or more", p.K)
+	return nil, fmt.Errorf("unknown algorithm %q: set --algorithm to one of %s", name, strings.Join(Names(), ", "))
+}
+
+func diffusion(exact bool) constructor {
+	return func(p Params) (tracker.Tracker, error) {
+		return dds.New(p.K, sketch.Options{
+			Epsilon:     p.Epsilon,
+			Delta:       p.Delta,
+			Samples:     p.Samples,
+			Exact:       exact,
+			Seed:        p.Seed,
+			Lambda:      p.Lambda,
+			Weighted:    p.Weighted,
+			Undirected:  p.Undirected,
+			HalfLife:    p.HalfLife,
+			MaxAccounts: p.MaxAccounts,
+		})
 	}
-	return &plain{name: name, p: p}, nil
+}
+
+func reach(construct func(tdn.Options) (tracker.Tracker, error)) constructor {
+	return func(p Params) (tracker.Tracker, error) {
+		return construct(tdn.Options{K: p.K, Hops: p.Hops, Undirected: p.Undirected, Epsilon: p.Epsilon})
+	}
 }

@@ -1,0 +1,152 @@
+package graph
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/clout/clout/tracker"
+)
+
+// A cohort is the edges that expire at one tick. An edge's label in the
+// adjacency is the index of its cohort.
+type cohort struct {
+	expires int64
+	live    int
+	// queue holds the edges to look at when the cohort ends. An edge that is
+	// renewed stays where it was queued until then, so that an edge takes one
+	// entry however often it repeats.
+	queue []Edge
+}
+
+type cohorts struct {
+	all    []cohort
+	free   []uint32
+	index  map[int64]uint32
+	due    calendar[uint32]
+	queued int
+	spare  []Edge // the queue of the last cohort that ended
+}
+
+// at returns the cohort that expires at a tick, and opens it if need be.
+func (c *cohorts) at(expires int64) uint32 {
+	i, ok := c.index[expires]
+	if ok {
+		return i
+	}
+	if last := len(c.free) - 1; last >= 0 {
+		i, c.free = c.free[last], c.free[:last]
+	} else {
+		i, c.all = uint32(len(c.all)), append(c.all, cohort{})
+	}
+	c.all[i] = cohort{expires: expires}
+	c.index[expires] = i
+	c.due.push(expires, i)
+	return i
+}
+
+func (c *cohorts) enqueue(i uint32, e Edge) {
+	if to := &c.all[i]; to.expires != tracker.Never {
+		if to.queue == nil {
+			to.queue, c.spare = c.spare, nil
+		}
+		to.queue = append(to.queue, e)
+		c.queued++
+	}
+}
+
+// expire removes the edges that end by now. It also ends leading cohorts that
+// have no edges left, so that the first one left gives the next expiry.
+func (g *Graph) expire(now int64) {
+	c := &g.cohorts
+	for len(c.due) > 0 {
+		first := c.all[c.due[0].item]
+		if first.live > 0 && (first.expires > now || first.expires == tracker.Never) {
+			return
+		}
+		ended := c.due.pop()
+		for _, e := range first.queue {
+			switch i, ok := g.out.find(e.Source, e.Target); {
+			case !ok: // removed before its time
+			case g.out.labels[i] == ended:
+				g.unlink(e, i)
+			default:
+				c.enqueue(g.out.labels[i], e)
+			}
+		}
+		c.queued -= len(first.queue)
+		c.all[ended], c.free = cohort{}, append(c.free, ended)
+		delete(c.index, first.expires)
+		// Keep the queue for the next cohort, unless a burst left it oversized.
+		if cap(first.queue) <= 2*len(first.queue)+16 {
+			c.spare = first.queue[:0]
+		}
+	}
+}
+
+// NextExpiry returns the first tick at which an edge expires, or Never.
+func (g *Graph) NextExpiry() int64 {
+	if len(g.cohorts.due) == 0 {
+		return tracker.Never
+	}
+	return g.cohorts.due[0].due
+}
+
+// LastExpiry returns the tick at which u's last outgoing edge expires.
+func (g *Graph) LastExpiry(u Node) int64 {
+	last := int64(math.MinInt64)
+	for _, label := range g.labelled(u) {
+		last = max(last, g.cohorts.all[label].expires)
+	}
+	return last
+}
+
+// ByExpiry yields the live edges in groups with the tick at which they expire,
+// the latest first.
+func (g *Graph) ByExpiry() iter.Seq2[int64, []Edge] {
+	return func(yield func(int64, []Edge) bool) {
+		order := g.cohorts.sorted()
+		edges, next := make([]Edge, g.edges), make([]int, len(g.cohorts.all))
+		start := 0
+		for _, i := range order {
+			next[i] = start
+			start += g.cohorts.all[i].live
+		}
+		for u := range g.ids.All() {
+			for v, i := range g.labelled(u) {
+				edges[next[i]] = Edge{u, v}
+				next[i]++
+			}
+		}
+		for _, i := range slices.Backward(order) {
+			if c := g.cohorts.all[i]; !yield(c.expires, edges[next[i]-c.live:next[i]]) {
+				return
+			}
+		}
+	}
+}
+
+// sorted returns the cohorts that have edges, the earliest first.
+func (c *cohorts) sorted() []uint32 {
+	order := make([]uint32, 0, len(c.due))
+	for _, a := range c.due {
+		if c.all[a.item].live > 0 {
+			order = append(order, a.item)
+		}
+	}
+	slices.SortFunc(order, func(a, b uint32) int { return cmp.Compare(c.all[a].expires, c.all[b].expires) })
+	return order
+}
+
+// labelled yields u's targets, each with its edge's cohort.
+func (g *Graph) labelled(u Node) iter.Seq2[Node, uint32] {
+	return func(yield func(Node, uint32) bool) {
+		at := int(g.out.sets[u].at)
+		for i, v := range g.out.Slots(u) {
+			if v != 0 && !yield(v, g.out.labels[at+i]) {
+				return
+			}
+		}
+	}
+}

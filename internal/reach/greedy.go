@@ -1,0 +1,62 @@
+package reach
+
+// Greedy picks up to n of the candidates, each time the one with the highest
+// marginal gain in the live graph, and the lowest id among equals. A pick's key
+// is its gain, and set 0 is the picks. The result is valid until the next call.
+//
+// Gains only fall as seeds are added, so a candidate is measured again only
+// when its last gain would put it first.
+func (o *Oracle) Greedy(candidates *Lineup, n int) []Candidate {
+	o.start(candidates)
+	o.pick(n, 1)
+	return o.picks
+}
+
+func (o *Oracle) start(candidates *Lineup) {
+	o.Live()
+	o.Reset()
+	o.queue.Reset(candidates)
+	o.picks = o.picks[:0]
+}
+
+// Best is Greedy over all the live accounts.
+func (o *Oracle) Best(n int) []Candidate {
+	o.start(o.Live())
+	o.pick(n, 2)
+	if len(o.picks) == n {
+		return o.picks
+	}
+	// An account without targets gains one at most, so it matters only now.
+	if o.hops != 0 && o.Value(0) < o.graph.IDs().Len() {
+		for u := range o.graph.IDs().All() {
+			if o.out.Degree(u) == 0 && o.marks[u].covered == 0 {
+				o.queue.again.push(Candidate{1, u, o.graph.IDs().Prefix(u)})
+			}
+		}
+	}
+	o.pick(n, 1)
+	return o.picks
+}
+
+// pick goes on until there are n picks, or no candidate gains at least least.
+func (o *Oracle) pick(n, least int) {
+	for len(o.picks) < n && o.Value(0) < o.graph.IDs().Len() {
+		c, ok := o.queue.Pop()
+		if !ok {
+			return
+		}
+		if c.Key < least {
+			o.queue.again.push(c)
+			return
+		}
+		o.Walk(c.Node, 1)
+		switch c.Key = o.Gain(0); {
+		case c.Key == 0:
+		case c.Key < least:
+			o.queue.again.push(c)
+		case !o.queue.Defer(c):
+			o.Admit(1)
+			o.picks = append(o.picks, c)
+		}
+	}
+}

@@ -1,0 +1,176 @@
+// Package reach measures how many accounts a set of seeds reaches, and chooses
+// seeds greedily.
+//
+// Walking from every account would cost far too much, so each has a ceiling: a
+// cheap number that its reach cannot exceed. Accounts are tried in falling order
+// of ceiling, and most are never tried. Ceilings change how long a choice takes,
+// never what is chosen.
+package reach
+
+import (
+	"github.com/clout/clout/internal/dense"
+	"github.com/clout/clout/internal/graph"
+)
+
+// An Oracle answers for one live graph.
+type Oracle struct {
+	Cover
+	graph *graph.Graph
+
+	// near holds each node's ceiling less one, for one or two hops. For more,
+	// a change spreads too far to follow, and ceilings are computed anew.
+	near   *Scores[int32]
+	growth []int32 // of each node's degree; zero between calls
+
+	ceilings ceilings
+	sources  []graph.Node
+	live     *Lineup // nil if the graph has changed since
+
+	queue Queue
+	picks []Candidate
+}
+
+// NewOracle returns an oracle for reach within hops, or unlimited if that is 0.
+func NewOracle(g *graph.Graph, hops int) *Oracle {
+	o := &Oracle{Cover: Cover{hops: hops}, graph: g}
+	if hops != 1 && hops != 2 {
+		return o
+	}
+	o.near = NewScores[int32](g.IDs(), 1)
+	for u := range g.IDs().All() {
+		for _, v := range g.Out().Slots(u) {
+			if v != 0 {
+				o.near.Add(u, o.through(g.Out().Degree(v)))
+			}
+		}
+	}
+	return o
+}
+
+// through returns how many nodes at most an edge leads to, given its target's
+// degree.
+func (o *Oracle) through(degree int) int32 {
+	switch {
+	case o.hops == 1:
+		return 1
+	case o.graph.Undirected():
+		return int32(degree) // one of them leads back
+	}
+	return int32(1 + degree)
+}
+
+// Follow must be told of each change to the graph.
+func (o *Oracle) Follow(change graph.Change) {
+	if len(change.Added)+len(change.Removed) == 0 {
+		return
+	}
+	o.live = nil
+	if o.near == nil {
+		return
+	}
+	out := o.graph.Out()
+	o.growth = dense.Extend(o.growth, out.End())
+	for _, e := range change.Added {
+		o.growth[e.Source]++
+	}
+	for _, e := range change.Removed {
+		o.growth[e.Source]--
+	}
+	// First count edges in and out at their targets' old degrees. Then pass on
+	// each new degree, once, along the edges that are left.
+	for _, e := range change.Added {
+		o.near.Add(e.Source, o.through(out.Degree(e.Target)-int(o.growth[e.Target])))
+	}
+	for _, e := range change.Removed {
+		o.near.Add(e.Source, -o.through(out.Degree(e.Target)-int(o.growth[e.Target])))
+	}
+	o.passOn(change.Added)
+	o.passOn(change.Removed)
+}
+
+func (o *Oracle) passOn(edges []graph.Edge) {
+	for _, e := range edges {
+		by := o.growth[e.Source]
+		o.growth[e.Source] = 0
+		if by == 0 || o.hops == 1 {
+			continue
+		}
+		for _, u := range o.graph.In().Slots(e.Source) {
+			if u != 0 {
+				o.near.Add(u, by)
+			}
+		}
+	}
+}
+
+// Live turns to the live graph, and lines up its sources by ceiling. With
+// unlimited reach it leaves out those that another does at least as well as,
+// whatever else is chosen.
+func (o *Oracle) Live() *Lineup {
+	if o.live != nil {
+		return o.live
+	}
+	out := o.graph.Out()
+	o.turnTo(out)
+	if o.near != nil {
+		o.live = o.near.Lineup()
+		return o.live
+	}
+	o.sources = o.sources[:0]
+	for u := range graph.Node(out.End()) {
+		if out.Degree(u) > 0 {
+			o.sources = append(o.sources, u)
+		}
+	}
+	o.live = o.ceilings.lineUp(o, o.sources)
+	return o.live
+}
+
+// Part is like Live for a subgraph with the given sources. The oracle answers
+// for it until the next call to either.
+func (o *Oracle) Part(out *graph.Adjacency, sources []graph.Node) *Lineup {
+	o.live = nil
+	o.turnTo(out)
+	return o.ceilings.lineUp(o, sources)
+}
+
+// LiveCeiling returns a number that a source's reach in the live graph does not
+// exceed.
+func (o *Oracle) LiveCeiling(u graph.Node) int {
+	o.Live()
+	if o.near != nil {
+		return o.Ceiling(Candidate{Node: u, Key: 1 + int(o.near.values[u])})
+	}
+	return o.Ceiling(Candidate{Node: u, Key: 1 + int(o.ceilings.beyond[u])})
+}
+
+// Largest returns the highest reach of any one candidate.
+func (o *Oracle) Largest(candidates *Lineup) int {
+	largest := 0
+	for i := 0; largest < o.graph.IDs().Len(); i++ {
+		c := candidates.At(i)
+		if c == nil || c.Key <= largest {
+			break
+		}
+		largest = max(largest, o.measure(c.Node))
+	}
+	return largest
+}
+
+// Limit returns a reach that no k accounts exceed, without a walk: the number
+// of accounts or, for one or two hops, the sum of the k highest ceilings. It is
+// published, so unlike other uses of ceilings it fixes their formula.
+func (o *Oracle) Limit(k int) int {
+	accounts := o.graph.IDs().Len()
+	if o.near == nil {
+		return accounts
+	}
+	sum := 0
+	for i := 0; i < k && sum < accounts && o.Live().At(i) != nil; i++ {
+		sum += o.live.At(i).Key
+	}
+	return min(sum, accounts)
+}
+
+// Calls returns the number of walks so far.
+func (o *Oracle) Calls() uint64 { return o.walks }

@@ -1,0 +1,115 @@
+package sketch
+
+import (
+	"fmt"
+
+	"github.com/clout/clout/internal/dense"
+	"github.com/clout/clout/internal/option"
+	"github.com/clout/clout/internal/wire"
+)
+
+const (
+	formatVersion = 1
+	// maxMass is far above what a stream can add up to, and far below overflow.
+	maxMass = 0x1p100
+)
+
+// AppendBinary saves the sketch. Equal sketches give equal bytes:
+//
+//	version, and a line that states the options
+//	time, or 0 without a half-life
+//	evictions
+//	names     count, then each name, ascending
+//	accounts  for each name: 0 if it has no degree, and otherwise 1, or 2 if its
+//	          list is a sample; its degree; the list's length; each target's
+//	          place among the names from 1, or 0 for one forgotten; and, if the
+//	          list is no sample and the sketch is exact, weighted or has a
+//	          half-life, each target's mass
+//
+// Degrees and masses are little-endian float64s. Other numbers are varints.
+func (s *Sketch) AppendBinary(b []byte) ([]byte, error) {
+	w := wire.Writer{Buf: b}
+	option.WriteHeader(&w, formatVersion, s.options.signature())
+	w.Int(s.clock.now)
+	w.Uint(s.evictions)
+	numbering := s.ids.Encode(&w)
+	for _, u := range numbering.Sorted {
+		a := s.accounts[u]
+		switch {
+		case a.degree == 0:
+			w.Uint(noList)
+			continue
+		case a.list.sampled():
+			w.Uint(sampledList)
+		default:
+			w.Uint(wholeList)
+		}
+		w.Float(a.degree)
+		w.Len(a.list.len())
+		for _, v := range s.lists.targets(a.list) {
+			w.Uint(uint64(numbering.Rank[v]))
+		}
+		for _, mass := range s.lists.masses(a.list) {
+			w.Float(mass)
+		}
+	}
+	return w.Buf, nil
+}
+
+const (
+	noList = iota
+	wholeList
+	sampledList
+)
+
+// UnmarshalBinary restores what a sketch with the same options saved. After an
+// error the sketch is as it was.
+func (s *Sketch) UnmarshalBinary(data []byte) error {
+	r := wire.NewReader(data)
+	if err := option.ReadHeader(r, formatVersion, s.options.signature()); err != nil {
+		return fmt.Errorf("sketch: %w", err)
+	}
+	now, evictions := r.Int(), r.Uint()
+	restored := over(dense.DecodeIDs(r), s.options)
+	restored.clock.set(now)
+	restored.evictions = evictions
+	if limit := s.options.MaxAccounts; limit > 0 && restored.ids.Len() > limit {
+		r.Fail("more accounts than the cap")
+	}
+	for u := range restored.ids.All() {
+		if kind := r.Index(sampledList + 1); kind != noList {
+			restored.decodeAccount(r, u, kind == sampledList)
+		}
+	}
+	if err := r.Close(); err != nil {
+		return fmt.Errorf("sketch: %w", err)
+	}
+	*s = *restored
+	return nil
+}
+
+func (s *Sketch) decodeAccount(r *wire.Reader, u dense.ID, sampled bool) {
+	a := &s.accounts[u]
+	a.degree = r.Float()
+	n, q := r.Len(), s.options.Samples
+	if a.degree < dust || a.degree > maxMass {
+		r.Fail("a degree of %v", a.degree)
+	}
+	if sampled && (n != q || n == 0) || q > 0 && n > q || !sampled && !s.lists.weighed && float64(n) != a.degree {
+		r.Fail("a list of %d with a degree of %v", n, a.degree)
+	}
+	s.lists.resize(&a.list, n)
+	if sampled {
+		a.list.packed |= sampledBit
+	}
+	targets, masses := s.lists.targets(a.list), s.lists.masses(a.list)
+	for i := range targets {
+		targets[i] = dense.ID(r.Index(s.ids.End()))
+	}
+	for i := range masses {
+		if masses[i] = r.Float(); masses[i] < dust || masses[i] > a.degree {
+			r.Fail("a mass of %v with a degree of %v", masses[i], a.degree)
+		}
+	}
+	s.indexPairs(u)
+}

@@ -1,0 +1,69 @@
+package sketch
+
+import (
+	"slices"
+
+	"github.com/clout/clout/internal/dense"
+)
+
+// evict forgets the n accounts that rank last. That takes a pass over the whole
+// sketch, which is why many go at once.
+func (s *Sketch) evict(n int) {
+	merits, sorted := make([]float64, len(s.accounts)), make([]float64, 0, s.ids.Len())
+	for u := range s.ids.All() {
+		merits[u] = s.merit(u, s.sum(u))
+		sorted = append(sorted, merits[u])
+	}
+	slices.Sort(sorted)
+	var gone, tied []dense.ID
+	for u := range s.ids.All() {
+		if cut := sorted[n-1]; merits[u] < cut {
+			gone = append(gone, u)
+		} else if merits[u] == cut {
+			tied = append(tied, u)
+		}
+	}
+	s.ids.Sort(tied)
+	s.forget(append(gone, tied[len(tied)-(n-len(gone)):]...))
+	s.evictions += uint64(n)
+}
+
+// forget drops accounts. Where they are targets they stay in the list as nobody,
+// so that the samples left stand for what they did before.
+func (s *Sketch) forget(accounts []dense.ID) {
+	gone := make([]bool, len(s.accounts))
+	for _, u := range accounts {
+		gone[u] = true
+		s.lists.resize(&s.accounts[u].list, 0)
+		s.accounts[u] = account{}
+		s.ids.Release(u)
+	}
+	clear(s.pairs)
+	for u := range s.ids.All() {
+		targets := s.lists.targets(s.accounts[u].list)
+		for i, v := range targets {
+			if gone[v] {
+				targets[i] = 0
+			}
+		}
+		s.indexPairs(u)
+	}
+	s.leaders.current = false
+}
+
+// indexPairs notes where u's targets are, if the sketch is exact. Such a list is
+// no sample, so it has no use for nobody.
+func (s *Sketch) indexPairs(u dense.ID) {
+	if !s.options.Exact {
+		return
+	}
+	l, n := &s.accounts[u].list, 0
+	targets, masses := s.lists.targets(*l), s.lists.masses(*l)
+	for i, v := range targets {
+		if v != 0 {
+			targets[n], masses[n], s.pairs[pair{u, v}] = v, masses[i], uint32(n)
+			n++
+		}
+	}
+	s.lists.resize(l, n)
+}

@@ -1,0 +1,72 @@
+package sketch
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/clout/clout/internal/option"
+)
+
+// Options configures a sketch. The zero value is the default.
+type Options struct {
+	// Epsilon and Delta set the samples per account to q = ⌈ln(2/δ) / 2ε²⌉. They
+	// are between 0 and 1, and zero stands for 0.05 and 0.01, or 1,060 samples.
+	Epsilon, Delta float64
+	// Samples, unless zero, is q itself.
+	Samples int
+	// Exact keeps every distinct pair of accounts in place of samples, so its
+	// memory has no bound.
+	Exact bool
+	// Seed chooses the samples.
+	Seed uint64
+	// Lambda is the probability that an interaction has an effect. It scales all
+	// scores alike, unless Weighted is set. Zero stands for 1.
+	Lambda float64
+	// Weighted takes each interaction's probability from its weight, as the
+	// paper's Equation 4 does. Lambda stands in for a missing weight.
+	Weighted bool
+	// Undirected makes each interaction count both ways.
+	Undirected bool
+	// HalfLife is the time in which an interaction loses half of its mass, in the
+	// unit of [Sketch.Advance]. Zero keeps all of it for good.
+	HalfLife float64
+	// MaxAccounts caps the accounts held. To stay under it, the sketch forgets
+	// the eighth with the lowest scores, and counts those. Zero stands for five
+	// million, or for no cap if Exact is set.
+	MaxAccounts int
+}
+
+const maxSamples = 1 << 24
+
+// complete checks the options and fills in the defaults.
+func (o Options) complete() (Options, error) {
+	o.Lambda = cmp.Or(o.Lambda, 1)
+	if err := cmp.Or(
+		option.Require(o.Lambda >= 1e-9 && o.Lambda <= 1, "Lambda", o.Lambda, "from 1e-9 to 1"),
+		option.Require(o.HalfLife == 0 || o.HalfLife >= 1e-12 && o.HalfLife <= 1e30, "HalfLife", o.HalfLife, "to a positive time, or to 0 for none"),
+		option.Require(o.MaxAccounts == 0 || o.MaxAccounts >= 2, "MaxAccounts", o.MaxAccounts, "to 2 or more"),
+	); err != nil {
+		return o, err
+	}
+	if o.Exact {
+		o.Samples, o.Seed = 0, 0
+		return o, nil
+	}
+	o.Epsilon, o.Delta, o.MaxAccounts = cmp.Or(o.Epsilon, 0.05), cmp.Or(o.Delta, 0.01), cmp.Or(o.MaxAccounts, 5e6)
+	q := math.Ceil(math.Log(2/o.Delta) / (2 * o.Epsilon * o.Epsilon))
+	err := cmp.Or(
+		option.Require(o.Epsilon > 0 && o.Epsilon < 1, "Epsilon", o.Epsilon, "between 0 and 1"),
+		option.Require(o.Delta > 0 && o.Delta < 1, "Delta", o.Delta, "between 0 and 1"),
+		option.Require(o.Samples >= 0 && o.Samples <= maxSamples, "Samples", o.Samples, fmt.Sprint("from 1 to ", maxSamples)),
+		option.Require(o.Samples != 0 || q <= maxSamples, "Epsilon", o.Epsilon, fmt.Sprint("higher, as it takes more samples than ", maxSamples)),
+	)
+	o.Samples = cmp.Or(o.Samples, int(q))
+	return o, err
+}
+
+// signature states the completed options on which saved state depends.
+func (o Options) signature() string {
+	return fmt.Sprintf("sketch samples=%d seed=%d lambda=%v weighted=%t undirected=%t half-life=%v max-accounts=%d",
+		o.Samples, o.Seed, o.Lambda, o.Weighted, o.Undirected, o.HalfLife, o.MaxAccounts)
+}

@@ -1,0 +1,163 @@
+package sketch
+
+import (
+	"github.com/clout/clout/internal/dense"
+)
+
+// A Sketch holds each account's degree and some of its targets. Equal options
+// and equal calls give equal answers. It is not safe for concurrent use.
+type Sketch struct {
+	options Options
+	// unit says that every interaction has a mass of one, so that degrees and
+	// their sums are whole numbers, which floats add without error.
+	unit bool
+
+	ids      *dense.IDs
+	accounts []account // by ID
+	lists    lists
+	pairs    map[pair]uint32 // if Exact, each pair's place in its source's list
+	clock    clock
+	leaders  leaders
+
+	evictions uint64
+}
+
+type account struct {
+	degree float64 // the mass of its interactions, at the clock's scale
+	list   list
+}
+
+type pair struct{ source, target dense.ID }
+
+// New returns an empty sketch.
+func New(o Options) (*Sketch, error) {
+	o, err := o.complete()
+	if err != nil {
+		return nil, err
+	}
+	return over(dense.NewIDs(0), o), nil
+}
+
+func over(ids *dense.IDs, o Options) *Sketch {
+	s := &Sketch{
+		options:  o,
+		unit:     !o.Weighted && o.HalfLife == 0,
+		ids:      ids,
+		accounts: make([]account, ids.End()),
+		clock:    newClock(o.HalfLife),
+	}
+	s.lists.weighed = o.Exact || !s.unit
+	if o.Exact {
+		s.pairs = map[pair]uint32{}
+	}
+	return s
+}
+
+// Add records that source influenced target, count times. It ignores
+// self-loops, and copies the ids that it keeps.
+func (s *Sketch) Add(source, target string, count uint32) {
+	s.AddWeighted(source, target, count, s.options.Lambda)
+}
+
+// AddWeighted is like Add for interactions with a probability of their own,
+// which counts only if Weighted is set. A weight above 1 is taken as 1, and one
+// that is not above 2⁻³² as no interaction.
+func (s *Sketch) AddWeighted(source, target string, count uint32, weight float64) {
+	if !s.options.Weighted {
+		weight = 1
+	}
+	if source == target || count == 0 || !(weight > dust) {
+		return
+	}
+	mass := float64(float64(count) * min(weight, 1) * s.clock.scale)
+	u, v := s.ids.Intern(source), s.ids.Intern(target)
+	s.accounts = dense.Extend(s.accounts, s.ids.End())
+	s.record(u, v, mass)
+	if s.options.Undirected {
+		s.record(v, u, mass)
+	}
+	if limit := s.options.MaxAccounts; limit > 0 && s.ids.Len() > limit {
+		s.evict(s.ids.Len() - limit + limit/8)
+	}
+}
+
+// record gives u an interaction with v.
+func (s *Sketch) record(u, v dense.ID, mass float64) {
+	a := &s.accounts[u]
+	before, q := a.degree, s.options.Samples
+	a.degree += mass
+	s.leaders.grew(s, u, mass)
+	switch {
+	case s.options.Exact:
+		if i, ok := s.pairs[pair{u, v}]; ok {
+			s.lists.masses(a.list)[i] += mass
+		} else {
+			s.pairs[pair{u, v}] = uint32(a.list.len())
+			s.lists.append(&a.list, v, mass)
+		}
+		s.leaders.listed(s, u, v, mass)
+	case a.list.sampled():
+		s.resample(u, v, before)
+	case s.unit && a.degree <= float64(q):
+		for range int(mass) {
+			s.lists.append(&a.list, v, 1)
+		}
+		s.leaders.listed(s, u, v, mass)
+	case !s.unit && a.list.len() < q:
+		s.lists.append(&a.list, v, mass)
+		s.leaders.listed(s, u, v, mass)
+	default:
+		s.startSampling(u, v, mass)
+	}
+	s.leaders.review(s, u)
+}
+
+// Score returns an account's diffusion degree, which is zero for one not held.
+func (s *Sketch) Score(id string) float64 {
+	u := s.ids.Find(id)
+	return s.publish(s.merit(u, s.sum(u)))
+}
+
+// sum adds up the degrees of the targets in u's list, each times its mass if
+// the list has masses.
+func (s *Sketch) sum(u dense.ID) (sum float64) {
+	l := s.accounts[u].list
+	if masses := s.lists.masses(l); masses != nil {
+		for i, v := range s.lists.targets(l) {
+			sum += float64(masses[i] * s.accounts[v].degree)
+		}
+		return sum
+	}
+	for _, v := range s.lists.targets(l) {
+		sum += s.accounts[v].degree
+	}
+	return sum
+}
+
+// merit is Equation 3 without λ, at the clock's scale, given the list's sum.
+// The conversions here and elsewhere keep a multiplication from being fused with
+// an addition, which would round differently on arm64.
+func (s *Sketch) merit(u dense.ID, sum float64) float64 {
+	a := &s.accounts[u]
+	if a.list.sampled() {
+		sum = a.degree * sum / float64(s.options.Samples)
+	}
+	return a.degree + float64(sum*s.clock.inverse)
+}
+
+func (s *Sketch) publish(merit float64) float64 {
+	if s.options.Weighted {
+		return merit * s.clock.inverse
+	}
+	return merit * s.clock.inverse * s.options.Lambda
+}
+
+// Stats is a sketch's sizes and counts.
+type Stats struct {
+	Accounts  int    // held, as sources or as targets
+	Samples   int    // targets held, over all accounts
+	Evictions uint64 // accounts forgotten to stay under MaxAccounts
+}
+
+// Stats returns the sketch's sizes and counts.
+func (s *Sketch) Stats() Stats { return Stats{s.ids.Len(), s.lists.total, s.evictions} }

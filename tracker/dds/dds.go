@@ -1,0 +1,69 @@
+package dds
+
+import (
+	"cmp"
+
+	"github.com/clout/clout/internal/option"
+	"github.com/clout/clout/sketch"
+	"github.com/clout/clout/tracker"
+)
+
+// New returns a tracker of the k accounts with the highest diffusion degrees,
+// for k from 1 to 1,000,000. Its value is the sum of their scores, and it has no
+// upper bound.
+func New(k int, o sketch.Options) (tracker.Tracker, error) {
+	if err := cmp.Or(
+		option.CheckK(k),
+		option.Require(o.MaxAccounts == 0 || o.MaxAccounts >= 2*k, "MaxAccounts", o.MaxAccounts, "to at least twice k"),
+	); err != nil {
+		return nil, err
+	}
+	s, err := sketch.New(o)
+	if err != nil {
+		return nil, err
+	}
+	return &ranker{k, s}, nil
+}
+
+type ranker struct {
+	k      int
+	sketch *sketch.Sketch
+}
+
+func (t *ranker) Apply(b tracker.Batch) {
+	t.sketch.Advance(b.Tick())
+	for _, in := range b.Interactions() {
+		switch {
+		case in.Op != tracker.Add:
+		case in.Weighted:
+			t.sketch.AddWeighted(in.Source, in.Target, in.Count, in.Weight)
+		default:
+			t.sketch.Add(in.Source, in.Target, in.Count)
+		}
+	}
+}
+
+func (t *ranker) Top() tracker.Result {
+	var r tracker.Result
+	top := t.sketch.Top(t.k)
+	if len(top) > 0 {
+		r.Top = make([]tracker.Entry, len(top))
+	}
+	for i, e := range top {
+		r.Top[i] = tracker.Entry(e)
+		r.Value += e.Score
+	}
+	return r
+}
+
+func (t *ranker) NextExpiry() int64 { return tracker.Never }
+
+func (t *ranker) Stats() tracker.Stats {
+	s := t.sketch.Stats()
+	return tracker.Stats{Accounts: s.Accounts, Edges: s.Samples, Evictions: s.Evictions}
+}
+
+// AppendBinary saves the sketch and nothing else, since it is the same for any k.
+func (t *ranker) AppendBinary(b []byte) ([]byte, error) { return t.sketch.AppendBinary(b) }
+
+func (t *ranker) UnmarshalBinary(data []byte) error { return t.sketch.UnmarshalBinary(data) }

@@ -1,0 +1,86 @@
+package tdn
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/clout/clout/internal/graph"
+	"github.com/clout/clout/internal/option"
+	"github.com/clout/clout/internal/reach"
+	"github.com/clout/clout/tracker"
+)
+
+// Options configures a tracker.
+type Options struct {
+	// K is the most accounts to list, from 1 to 1,000,000.
+	K int
+	// Hops limits how far influence travels. Zero is the paper's unlimited
+	// reach, which favours small accounts just upstream of a giant component.
+	Hops int
+	// Undirected makes each interaction count both ways.
+	Undirected bool
+	// Epsilon trades the sieves' guarantee of ½ − ε for time, which grows as
+	// 1/ε². It is from 0.001 to below 0.5, and zero stands for 0.2. Greedy and
+	// count ignore it.
+	Epsilon float64
+}
+
+// NewGreedy returns a tracker that takes, k times, the account that adds the
+// most reach, and the lowest id among equals. Its answer depends on the live
+// graph alone.
+func NewGreedy(o Options) (tracker.Tracker, error) {
+	return newTracker("greedy", o, func(g *graph.Graph, oracle *reach.Oracle) method {
+		return greedy{g, oracle, o.K}
+	})
+}
+
+// NewCount returns a tracker that lists the accounts that are the source of the
+// most live interactions. An entry's score is that number.
+func NewCount(o Options) (tracker.Tracker, error) {
+	return newTracker("count", o, func(g *graph.Graph, oracle *reach.Oracle) method {
+		return newCount(g, oracle, o.K)
+	})
+}
+
+// NewSieveADN returns the paper's Algorithm 1. It is meant for graphs that only
+// grow, and starts again from the live graph when an edge leaves.
+func NewSieveADN(o Options) (tracker.Tracker, error) { return newSieves(sieveADN, o) }
+
+// NewBasicReduction returns the paper's Algorithm 2, which runs SieveADN once
+// for every tick at which an edge expires. Its time per tick grows with the
+// number of ticks in a lifetime: it is the yardstick for [NewHistApprox].
+func NewBasicReduction(o Options) (tracker.Tracker, error) { return newSieves(basicReduction, o) }
+
+// NewHistApprox returns the paper's Algorithm 3, which keeps only a few of
+// BasicReduction's instances. It has the refinement that lifts the guarantee to
+// ½ − ε, and lists a greedy choice from all its sieves if that reaches more than
+// the best one.
+func NewHistApprox(o Options) (tracker.Tracker, error) { return newSieves(histApprox, o) }
+
+func newSieves(v variant, o Options) (tracker.Tracker, error) {
+	epsilon := cmp.Or(o.Epsilon, 0.2)
+	if err := option.Require(epsilon >= 0.001 && epsilon < 0.5, "Epsilon", epsilon, "from 0.001 to below 0.5"); err != nil {
+		return nil, err
+	}
+	return newTracker(fmt.Sprintf("%s epsilon=%v", v, epsilon), o, func(g *graph.Graph, oracle *reach.Oracle) method {
+		return &histogram{variant: v, sifter: newSifter(g, oracle, o.K, epsilon)}
+	})
+}
+
+func newTracker(name string, o Options, newMethod func(*graph.Graph, *reach.Oracle) method) (tracker.Tracker, error) {
+	if err := cmp.Or(
+		option.CheckK(o.K),
+		option.Require(o.Hops >= 0, "Hops", o.Hops, "to 1 or more, or to 0 for unlimited reach"),
+	); err != nil {
+		return nil, err
+	}
+	t := &live{
+		signature: fmt.Sprintf("%s k=%d hops=%d undirected=%t", name, o.K, o.Hops, o.Undirected),
+		hops:      o.Hops,
+		newMethod: newMethod,
+		graph:     graph.New(o.Undirected),
+	}
+	t.oracle = reach.NewOracle(t.graph, o.Hops)
+	t.method = newMethod(t.graph, t.oracle)
+	return t, nil
+}
