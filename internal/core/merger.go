@@ -90,14 +90,11 @@ func (m *Merger) Take(offset int64, data []byte) error {
 // Drain returns the changes since the last call.
 func (m *Merger) Drain() Output { return Output{Changes: m.rankings.Drain()} }
 
-// Offsets returns the next offset to read in each partition's log.
-func (m *Merger) Offsets() []int64 {
-	offsets := make([]int64, len(m.logs))
-	for p, log := range m.logs {
-		offsets[p] = log.offset
-	}
-	return offsets
-}
+// Partitions returns the number of partitions that the merger reads.
+func (m *Merger) Partitions() int { return len(m.logs) }
+
+// Offset returns the next offset to read in a partition's log.
+func (m *Merger) Offset(partition int) int64 { return m.logs[partition].offset }
 
 // Closed returns the last tick that was ranked, or tick.Unset.
 func (m *Merger) Closed() int64 { return m.queue.Closed() }

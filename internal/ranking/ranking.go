@@ -128,22 +128,35 @@ func (s *Set) step(b tracker.Batch) {
 		if b.Tick() < s.silentBefore {
 			continue
 		}
-		r.last = r.tracker.Top()
-		top := r.last.Top
-		for i := range top {
-			top[i].Score = round(top[i].Score)
+		if top := r.ask(); !slices.Equal(top, r.top) {
+			if entered, left := missing(top, r.top), missing(r.top, top); len(entered)+len(left) > 0 || !s.rules.MembersOnly {
+				s.publish(r, b.Tick(), entered, left)
+			}
 		}
-		if slices.Equal(top, r.top) {
-			continue
-		}
-		entered, left := missing(top, r.top), missing(r.top, top)
-		if s.rules.MembersOnly && len(entered)+len(left) == 0 {
-			continue
-		}
-		r.seq++
-		r.top = top
-		s.out = append(s.out, Message{Key: r.key, Value: s.encodeChange(r, b.Tick(), entered, left)})
 	}
+}
+
+// PublishAll publishes every list as it stands at a tick, changed or not.
+func (s *Set) PublishAll(tick int64) {
+	for _, r := range s.rankings {
+		top := r.ask()
+		s.publish(r, tick, missing(top, r.top), missing(r.top, top))
+	}
+}
+
+// ask gets the tracker's answer, with its scores as they would be published.
+func (r *ranking) ask() []tracker.Entry {
+	r.last = r.tracker.Top()
+	for i := range r.last.Top {
+		r.last.Top[i].Score = round(r.last.Top[i].Score)
+	}
+	return r.last.Top
+}
+
+func (s *Set) publish(r *ranking, tick int64, entered, left []string) {
+	r.seq++
+	r.top = r.last.Top
+	s.out = append(s.out, Message{Key: r.key, Value: s.encodeChange(r, tick, entered, left)})
 }
 
 // missing returns the ids in a that are not in b, in a's order.

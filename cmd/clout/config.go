@@ -1,0 +1,133 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"go.yaml.in/yaml/v3"
+)
+
+// rankingsKey is the one key of the config file that is not a flag.
+const rankingsKey = "rankings"
+
+// commandLineOnly holds the flags that must never be set from afar.
+var commandLineOnly = []string{"help", "version", "yes"}
+
+// configure fills the flags that the command line left out from the
+// environment, and those still unset from the config file.
+func configure(cmd *cobra.Command) (err error) {
+	flags := cmd.Flags()
+	flags.VisitAll(func(f *pflag.Flag) {
+		value := os.Getenv(envName(f.Name))
+		if value == "" || f.Changed || err != nil || slices.Contains(commandLineOnly, f.Name) {
+			return
+		}
+		if setErr := flags.Set(f.Name, value); setErr != nil {
+			err = fmt.Errorf("%s: %w", envName(f.Name), setErr)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	path, config, err := readConfig(flags)
+	if err != nil {
+		return err
+	}
+	// One file serves all commands, so each passes over the others' keys.
+	return eachKey(path, config, func(key string, value *yaml.Node) error {
+		f := flags.Lookup(key)
+		switch {
+		case key == "config" || slices.Contains(commandLineOnly, key):
+			return fmt.Errorf("%s can only be given on the command line", key)
+		case f != nil && !f.Changed:
+			return setFromYAML(flags, key, value)
+		case key == rankingsKey || slices.ContainsFunc(cmd.Root().Commands(), func(c *cobra.Command) bool { return c.Flags().Lookup(key) != nil }):
+			return nil
+		}
+		return fmt.Errorf("there is no flag --%s (see `%s --help`)", key, cmd.CommandPath())
+	})
+}
+
+func envName(flag string) string {
+	return "CLOUT_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+}
+
+// readConfig returns the mapping in the --config file, which is empty without one.
+func readConfig(flags *pflag.FlagSet) (path string, config *yaml.Node, err error) {
+	config = &yaml.Node{Kind: yaml.MappingNode}
+	if path, _ = flags.GetString("config"); path == "" {
+		return path, config, nil
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return path, nil, fmt.Errorf("--config: %w", err)
+	}
+	var document yaml.Node
+	if err := yaml.Unmarshal(text, &document); err != nil {
+		return path, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if len(document.Content) > 0 && document.Content[0].Tag != "!!null" {
+		config = document.Content[0]
+	}
+	return path, config, nil
+}
+
+// eachKey visits a mapping's pairs, and gives errors their place in the file.
+func eachKey(path string, mapping *yaml.Node, visit func(key string, value *yaml.Node) error) error {
+	if mapping = resolve(mapping); mapping.Kind != yaml.MappingNode {
+		return fmt.Errorf("%s, line %d: write pairs such as `tick: 1m` here", path, mapping.Line)
+	}
+	seen := map[string]bool{}
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		key := pair[0]
+		if seen[key.Value] {
+			return fmt.Errorf("%s, line %d: %s is set twice", path, key.Line, key.Value)
+		}
+		seen[key.Value] = true
+		if err := visit(key.Value, resolve(pair[1])); err != nil {
+			return fmt.Errorf("%s, line %d: %w", path, key.Line, err)
+		}
+	}
+	return nil
+}
+
+// setFromYAML sets a flag once for a scalar, once for each item of a list, and
+// once for each pair of a map, as key=value.
+func setFromYAML(flags *pflag.FlagSet, name string, node *yaml.Node) error {
+	items, stride := node.Content, 1
+	_, repeatable := flags.Lookup(name).Value.(pflag.SliceValue)
+	switch {
+	case node.Tag == "!!null":
+		return fmt.Errorf("%s has no value", name)
+	case node.Kind == yaml.ScalarNode:
+		items = []*yaml.Node{node}
+	case !repeatable:
+		return fmt.Errorf("%s takes a single value", name)
+	case node.Kind == yaml.MappingNode:
+		stride = 2
+	}
+	for item := range slices.Chunk(items, stride) {
+		var parts []string
+		for _, part := range item {
+			if part = resolve(part); part.Kind != yaml.ScalarNode {
+				return fmt.Errorf("%s holds something nested: give plain values, in quotes if they have a colon", name)
+			}
+			parts = append(parts, part.Value)
+		}
+		if err := flags.Set(name, strings.Join(parts, "=")); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func resolve(node *yaml.Node) *yaml.Node {
+	if node.Kind == yaml.AliasNode {
+		return node.Alias
+	}
+	return node
+}

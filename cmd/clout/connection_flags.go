@@ -1,0 +1,178 @@
+package main
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"strings"
+
+	"github.com/redis/go-redis/v9"
+	"github.com/segmentio/kafka-go/sasl"
+	"github.com/segmentio/kafka-go/sasl/plain"
+	"github.com/segmentio/kafka-go/sasl/scram"
+	"github.com/spf13/pflag"
+
+	"github.com/clout/clout/internal/broker"
+	"github.com/clout/clout/internal/redisconn"
+)
+
+// kafkaFlags say how to reach Kafka.
+type kafkaFlags struct {
+	brokers         []string
+	tls             bool
+	certificates    certificateFlags
+	mechanism, user string
+	password        secretFlag
+}
+
+func (f *kafkaFlags) register(fs *pflag.FlagSet) {
+	fs.StringSliceVar(&f.brokers, "brokers", []string{"localhost:9092"}, "Kafka brokers, as `host:port,…`")
+	fs.BoolVar(&f.tls, "kafka-tls", false, "use TLS, as any of the next three flags implies")
+	f.certificates.register(fs, "kafka")
+	choiceVar(fs, &f.mechanism, "kafka-sasl", "", "the SASL mechanism", "plain", "scram-sha-256", "scram-sha-512")
+	fs.StringVar(&f.user, "kafka-user", "", "the SASL user")
+	f.password.register(fs, "kafka-password", "the SASL password")
+}
+
+func (f *kafkaFlags) config() (cfg broker.Config, err error) {
+	for _, address := range f.brokers {
+		address = strings.TrimSpace(address)
+		if _, _, err := net.SplitHostPort(address); err != nil || strings.ContainsAny(address, "/@") {
+			// The address is not repeated: as a URL it could hold a password.
+			return cfg, errors.New("--brokers takes addresses such as localhost:9092, with a port and no scheme")
+		}
+		cfg.Brokers = append(cfg.Brokers, address)
+	}
+	if cfg.TLS, err = f.certificates.load(); err != nil {
+		return cfg, err
+	}
+	if cfg.TLS == nil && f.tls {
+		cfg.TLS = &tls.Config{MinVersion: tls.VersionTLS12}
+	}
+	cfg.SASL, err = f.sasl()
+	return cfg, err
+}
+
+func (f *kafkaFlags) sasl() (sasl.Mechanism, error) {
+	password, err := f.password.read()
+	switch {
+	case err != nil:
+		return nil, err
+	case f.mechanism == "" && f.user == "":
+		return nil, nil
+	case f.mechanism == "" || f.user == "" || password == "":
+		return nil, errors.New("SASL needs --kafka-sasl, --kafka-user, and a password in CLOUT_KAFKA_PASSWORD or --kafka-password-file")
+	case f.mechanism == "plain":
+		return plain.Mechanism{Username: f.user, Password: password}, nil
+	}
+	hash := scram.SHA256
+	if f.mechanism == "scram-sha-512" {
+		hash = scram.SHA512
+	}
+	mechanism, err := scram.Mechanism(hash, f.user, password)
+	if err != nil {
+		// The library's error quotes the password.
+		return nil, errors.New("--kafka-user or the password holds a character that SCRAM does not allow")
+	}
+	return mechanism, nil
+}
+
+func (f *kafkaFlags) dial(ctx context.Context) (*broker.Client, error) {
+	cfg, err := f.config()
+	if err != nil {
+		return nil, err
+	}
+	return broker.Dial(ctx, cfg)
+}
+
+// redisFlags say how to reach Redis.
+type redisFlags struct {
+	url, user                  string
+	password, sentinelPassword secretFlag
+	certificates               certificateFlags
+}
+
+func (f *redisFlags) register(fs *pflag.FlagSet) {
+	fs.StringVar(&f.url, "redis", "redis://localhost:6379", "the `URL` of Redis; rediss:// uses TLS, and ?master_name=NAME names Sentinels")
+	fs.StringVar(&f.user, "redis-user", "", "the Redis ACL user")
+	f.password.register(fs, "redis-password", "the Redis password")
+	f.sentinelPassword.register(fs, "redis-sentinel-password", "the Sentinels' password")
+	f.certificates.register(fs, "redis")
+}
+
+func (f *redisFlags) dial(ctx context.Context) (client redis.UniversalClient, err error) {
+	cfg := redisconn.Config{URL: f.url, Username: f.user}
+	if cfg.Password, err = f.password.read(); err != nil {
+		return nil, err
+	}
+	if cfg.SentinelPassword, err = f.sentinelPassword.read(); err != nil {
+		return nil, err
+	}
+	if cfg.TLS, err = f.certificates.load(); err != nil {
+		return nil, err
+	}
+	return redisconn.Dial(ctx, cfg)
+}
+
+// A secretFlag reads a secret from a file or a variable. It takes none on the
+// command line, where every user of the host could see it.
+type secretFlag struct{ name, path string }
+
+func (f *secretFlag) register(fs *pflag.FlagSet, name, what string) {
+	f.name = name
+	fs.StringVar(&f.path, name+"-file", "", fmt.Sprintf("a `file` that holds %s (or set %s)", what, envName(name)))
+}
+
+func (f *secretFlag) read() (string, error) {
+	if f.path == "" {
+		return os.Getenv(envName(f.name)), nil
+	}
+	text, err := os.ReadFile(f.path)
+	if err != nil {
+		return "", fmt.Errorf("--%s-file: %w", f.name, err)
+	}
+	secret := strings.TrimRight(string(text), "\r\n")
+	if secret == "" {
+		return "", fmt.Errorf("--%s-file %s is empty", f.name, f.path)
+	}
+	return secret, nil
+}
+
+// certificateFlags name the PEM files for TLS with one server.
+type certificateFlags struct{ server, ca, cert, key string }
+
+func (f *certificateFlags) register(fs *pflag.FlagSet, server string) {
+	f.server = server
+	fs.StringVar(&f.ca, server+"-ca", "", "a PEM `file` of CA certificates to trust in place of the system's")
+	fs.StringVar(&f.cert, server+"-cert", "", "a PEM `file` with the client certificate, for mutual TLS")
+	fs.StringVar(&f.key, server+"-key", "", "a PEM `file` with that certificate's key")
+}
+
+// load returns nil if no file is named.
+func (f *certificateFlags) load() (*tls.Config, error) {
+	if f.ca == "" && f.cert == "" && f.key == "" {
+		return nil, nil
+	}
+	cfg := &tls.Config{MinVersion: tls.VersionTLS12}
+	if f.ca != "" {
+		pem, err := os.ReadFile(f.ca)
+		if err != nil {
+			return nil, fmt.Errorf("--%s-ca: %w", f.server, err)
+		}
+		if cfg.RootCAs = x509.NewCertPool(); !cfg.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, fmt.Errorf("--%s-ca %s holds no PEM certificate: convert a Java trust store with `keytool -list -rfc`", f.server, f.ca)
+		}
+	}
+	if f.cert != "" || f.key != "" {
+		pair, err := tls.LoadX509KeyPair(f.cert, f.key)
+		if err != nil {
+			return nil, fmt.Errorf("--%s-cert and --%[1]s-key must name a PEM certificate and its unencrypted key: %w", f.server, err)
+		}
+		cfg.Certificates = []tls.Certificate{pair}
+	}
+	return cfg, nil
+}

@@ -1,0 +1,138 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/clout/clout/consumer"
+	"github.com/clout/clout/internal/app"
+	"github.com/clout/clout/internal/broker"
+	"github.com/clout/clout/internal/demo"
+	"github.com/clout/clout/internal/event"
+	"github.com/clout/clout/internal/load"
+)
+
+const demoPartitions = 3
+
+// cascadeDefaults suit the generated stream, in which things happen within seconds.
+var cascadeDefaults = map[string]string{"tick": "1s", "lifetime": "20s", "half-life": "10s", "lateness": "200ms"}
+
+type demoCommand struct {
+	service  serviceFlags
+	input    fileInput
+	watcher  watcher
+	duration time.Duration
+}
+
+func newDemo() *cobra.Command {
+	var d demoCommand
+	cmd := &cobra.Command{
+		Use:   "demo [FILE]",
+		Short: "Run the whole service with nothing else installed",
+		Long: `Runs the real service on a Kafka-protocol broker and a Redis inside this process,
+on free loopback ports, and shows the rankings as they change. Nothing is kept.
+
+Without a file it is fed a seeded stream of cascades whose leaders rise and fade, and the
+defaults are --tick 1s --lifetime 20s --half-life 10s --lateness 200ms. A file
+is played in about half a minute.`,
+		Example: `  clout demo
+  clout demo messages.csv --tick 1d --lifetime 14d`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return nil
+			}
+			return oneFile(cmd, args)
+		},
+		RunE: func(cmd *cobra.Command, args []string) error { return unlessStopped(d.run(cmd, args)) },
+	}
+	fs := cmd.Flags()
+	durationVar(fs, &d.duration, "duration", 0, 0, "stop after this long, or 0s for never")
+	d.watcher.registerFormat(fs)
+	d.service.register(fs)
+	d.service.registerLive(fs)
+	d.input.register(fs)
+	return cmd
+}
+
+func (d *demoCommand) run(cmd *cobra.Command, args []string) error {
+	defaults := map[string]string{"log-level": "warn", "idle-timeout": "2s"}
+	if len(args) == 0 {
+		maps.Copy(defaults, cascadeDefaults)
+	}
+	for name, value := range defaults {
+		if f := cmd.Flags().Lookup(name); !f.Changed {
+			if err := f.Value.Set(value); err != nil {
+				return err
+			}
+		}
+	}
+	// The mapping applies to the file. What reaches the topic is plain.
+	cfg, err := d.service.config(cmd.Flags(), &mappingFlags{})
+	if err != nil {
+		return err
+	}
+	var events []event.Event
+	if len(args) > 0 {
+		if events, _, err = d.input.read(cmd, args[0]); err != nil {
+			return err
+		}
+	}
+	embedded, err := demo.Start()
+	if err != nil {
+		return err
+	}
+	defer embedded.Close()
+
+	ctx, stop := context.WithCancel(cmd.Context())
+	defer stop()
+	if d.duration > 0 {
+		defer time.AfterFunc(d.duration, stop).Stop()
+	}
+	d.watcher.header = []string{
+		fmt.Sprintf("clout demo: Kafka at %s, Redis at %s", embedded.Broker(), embedded.RedisURL()),
+		fmt.Sprintf("Subscribe:  kcat -C -b %s -t %s", embedded.Broker(), cfg.OutputTopic),
+	}
+	servers := serverFlags{kafka: kafkaFlags{brokers: []string{embedded.Broker()}}, redis: redisFlags{url: embedded.RedisURL()}}
+	return servers.withApp(ctx, cfg, d.service.log.logger(cmd.ErrOrStderr()), func(a *app.App) error {
+		return d.play(ctx, cmd, a, func(ctx context.Context, loader *load.Loader) error {
+			if len(args) > 0 {
+				return demo.FeedEvents(ctx, loader, events)
+			}
+			return demo.FeedCascades(ctx, loader, cfg.Rules.Tick.Seed)
+		})
+	})
+}
+
+// play runs the feed, the service and a subscriber side by side.
+func (d *demoCommand) play(ctx context.Context, cmd *cobra.Command, a *app.App, feed func(context.Context, *load.Loader) error) error {
+	loader := &load.Loader{Client: a.Kafka, Waiter: a.Waiter, Key: load.BySource}
+	if _, err := loader.Open(ctx, broker.Spec{Name: a.InputTopic, Partitions: demoPartitions}); err != nil {
+		return err
+	}
+	// This makes the output topic, for the subscriber to find.
+	if _, err := a.Open(ctx, nil); err != nil {
+		return err
+	}
+	subscriber, err := consumer.Subscribe(ctx, consumer.SubscriberConfig{Brokers: a.Kafka.Brokers(), Topic: a.OutputTopic})
+	if err != nil {
+		return err
+	}
+	defer subscriber.Close()
+	if d.watcher.scope = "global"; len(a.Rules.Global) == 0 {
+		d.watcher.scope = "partition"
+	}
+	if !d.watcher.redraws(cmd.OutOrStdout()) {
+		fmt.Fprintln(cmd.ErrOrStderr(), strings.Join(d.watcher.header, "\n"))
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return consumer.Serve(ctx, a) })
+	group.Go(func() error { return feed(ctx, loader) })
+	group.Go(func() error { return d.watcher.show(ctx, cmd.OutOrStdout(), subscriber) })
+	return group.Wait()
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/clout/clout/consumer"
+	"github.com/clout/clout/internal/app"
+	"github.com/clout/clout/internal/core"
+	"github.com/clout/clout/internal/retry"
+)
+
+// How often a replay logs its progress where it cannot show a bar.
+const progressLogEvery = 10 * time.Second
+
+func newReplay() *cobra.Command {
+	var (
+		service serviceFlags
+		servers serverFlags
+		mapping mappingFlags
+		span    app.Range
+	)
+	cmd := &cobra.Command{
+		Use:   "replay --output-topic TOPIC",
+		Short: "Rank a range of the input topic into a topic of its own",
+		Long: `Reads the input topic at full speed, publishes every change, and ends by itself.
+It has state of its own, under the app APP-replay-TOPIC, and leaves the live
+service alone. If it is stopped or crashes, the same command goes on where it was.
+
+With --from it first warms up on one lifetime of earlier events.`,
+		Example: `  clout replay --output-topic may --from 2026-05-01 --to 2026-06-01
+  clout replay --output-topic influencers-v2 --lifetime 1d`,
+		Args: noArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if !cmd.Flags().Changed("output-topic") {
+				return errors.New("a replay needs an --output-topic of its own")
+			}
+			cfg, err := service.config(cmd.Flags(), &mapping)
+			if err != nil {
+				return err
+			}
+			ctx, stderr := cmd.Context(), cmd.ErrOrStderr()
+			return servers.withApp(ctx, cfg, service.log.logger(stderr), func(live *app.App) error {
+				a, err := live.Replay(ctx, cfg.OutputTopic)
+				if err != nil {
+					return err
+				}
+				opened, err := a.Open(ctx, &span)
+				if err != nil {
+					return err
+				}
+				if err := replay(ctx, stderr, opened); err != nil {
+					return err
+				}
+				return summariseReplay(ctx, cmd.OutOrStdout(), opened)
+			})
+		},
+	}
+	fs := cmd.Flags()
+	bound := func(b *app.Bound) parsed[app.Bound] {
+		return parsed[app.Bound]{value: b, kind: "bound", parse: app.ParseBound, format: app.Bound.String}
+	}
+	fs.Var(bound(&span.From), "from", "where to start publishing: a time, offset:N, or offset:PARTITION=N,… (default: the topic's start)")
+	fs.Var(bound(&span.To), "to", "where to stop, exclusive, in the same forms (default: the topic's end as it is now)")
+	service.register(fs)
+	output := fs.Lookup("output-topic")
+	output.DefValue, output.Usage = "", "the replay's own `topic` of changes (required)"
+	servers.register(fs)
+	mapping.register(fs)
+	return cmd
+}
+
+// replay runs a replay and shows its progress.
+func replay(ctx context.Context, stderr io.Writer, opened *app.Opened) error {
+	ctx, stop := context.WithCancel(ctx)
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	defer stop()
+	watching.Go(func() {
+		bar := progress{w: stderr, what: "replaying"}
+		defer bar.clear()
+		for logged := time.Now(); retry.Sleep(ctx, redrawEvery); {
+			read, total, unmerged := replayProgress(opened)
+			// The last step stands for the merger, which ends after the workers.
+			bar.set(read, total+1)
+			if !isTerminal(stderr) && time.Since(logged) >= progressLogEvery {
+				logged = time.Now()
+				opened.Log.Info().Int64("offsets_read", read).Int64("offsets", total).Int64("summaries_to_merge", unmerged).Msg("replaying")
+			}
+		}
+	})
+	return consumer.Replay(ctx, opened)
+}
+
+func replayProgress(opened *app.Opened) (read, total, unmerged int64) {
+	plan := opened.Manifest.Replay
+	for p := range plan.End {
+		total += plan.End[p] - plan.First[p]
+	}
+	for _, s := range opened.Board.Standings() {
+		if s.Role == app.Merger {
+			unmerged = s.Lag
+		} else if int(s.Role) < len(plan.First) {
+			read += max(0, s.Offset-plan.First[s.Role])
+		}
+	}
+	return min(read, total), total, unmerged
+}
+
+func summariseReplay(ctx context.Context, out io.Writer, opened *app.Opened) error {
+	if err := opened.Board.Refresh(ctx); err != nil {
+		return err
+	}
+	var counts core.Counts
+	held := 0
+	for _, s := range opened.Board.Standings() {
+		counts.Add(s.Counts)
+		held += s.Held
+	}
+	fmt.Fprintf(out, "Replayed into %s: %d records applied, %d skipped, %d dead letters; %d events were late.\n",
+		opened.OutputTopic, counts.Applied, counts.Skipped, counts.DeadLetters, counts.Late)
+	if held > 0 && opened.Manifest.Replay.To == "" {
+		fmt.Fprintf(out, "%d events are dated far ahead of the rest, and are in no ranking. A time in --to would go on to them.\n", held)
+	}
+	_, err := fmt.Fprintf(out, "To go on from here, with the same settings: clout serve --app %s --output-topic %s\n", opened.Name, opened.OutputTopic)
+	return err
+}

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/clout/clout/internal/app"
+	"github.com/clout/clout/internal/screen"
+)
+
+func newStatus() *cobra.Command {
+	var (
+		cfg     app.Config
+		servers serverFlags
+		format  string
+	)
+	cmd := &cobra.Command{
+		Use:   "status",
+		Short: "Show each partition's owner, lag, event time and checkpoint age",
+		Args:  noArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return servers.withApp(cmd.Context(), cfg, logFlags{}.logger(cmd.ErrOrStderr()), func(a *app.App) error {
+				roles, err := a.Status(cmd.Context())
+				if err != nil {
+					return err
+				}
+				if format == "table" {
+					return printStatus(cmd.OutOrStdout(), roles)
+				}
+				for _, role := range roles {
+					if err := json.NewEncoder(cmd.OutOrStdout()).Encode(role); err != nil {
+						return err
+					}
+				}
+				return nil
+			})
+		},
+	}
+	appVar(cmd.Flags(), &cfg.Name)
+	choiceVar(cmd.Flags(), &format, "format", "table", "for people or for programs", "table", "jsonl")
+	servers.register(cmd.Flags())
+	return cmd
+}
+
+func printStatus(out io.Writer, roles []app.RoleStatus) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "ROLE\tOWNER\tSTATE\tLAG\tEVENT TIME\tCHECKPOINT AGE\tAPPLIED\tSKIPPED\tDEAD\tLATE\tHELD")
+	for _, r := range roles {
+		owner, eventTime, age := "-", "-", "-"
+		if r.Owner != "" {
+			owner = screen.Text(r.Owner)
+		}
+		if r.EventTime != nil {
+			eventTime = r.EventTime.Format(time.RFC3339)
+		}
+		if r.CheckpointAge != nil {
+			age = (time.Duration(*r.CheckpointAge) * time.Second).String()
+		}
+		counts := "-\t-\t-\t-\t-"
+		if r.Partition != nil {
+			counts = fmt.Sprintf("%d\t%d\t%d\t%d\t%d", r.Applied, r.Skipped, r.DeadLetters, r.Late, r.Held)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\t%s\t%s\n", r.Role, owner, r.State, r.Lag, eventTime, age, counts)
+	}
+	return table.Flush()
+}

@@ -1,0 +1,89 @@
+package consumer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/clout/clout/internal/app"
+	"github.com/clout/clout/internal/wire"
+	"github.com/clout/clout/state"
+)
+
+// checkpoints loads and saves one role's state.
+type checkpoints struct {
+	*service
+	seat *app.Seat
+	// current is when the checkpoint last held all of the state.
+	current time.Time
+	// changed says that it no longer does.
+	changed bool
+	size    int
+}
+
+// load passes the latest checkpoint to open, and if that is damaged, the one
+// before. It fails with state.ErrNoCheckpoint or state.ErrDamaged if neither serves.
+func (c *checkpoints) load(ctx context.Context, open func([]byte) error) error {
+	c.current = time.Now()
+	latest := c.loadOne(ctx, false, open)
+	if !errors.Is(latest, state.ErrDamaged) {
+		return latest
+	}
+	err := c.loadOne(ctx, true, open)
+	if err == nil {
+		c.Log.Warn().Err(latest).Stringer("role", c.seat.Role).Msg("the latest checkpoint is damaged: going on from the one before, with the same output")
+		c.changed = true
+	}
+	if errors.Is(err, state.ErrNoCheckpoint) {
+		return latest
+	}
+	return err
+}
+
+func (c *checkpoints) loadOne(ctx context.Context, previous bool, open func([]byte) error) error {
+	var data []byte
+	err := c.WithRedis(ctx, func() (err error) {
+		data, err = c.seat.Lease.Load(ctx, previous)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	c.size = len(data)
+	switch err := open(data); {
+	case errors.Is(err, wire.ErrVersion):
+		return fmt.Errorf("the checkpoint was %w: upgrade", err)
+	case err != nil:
+		return fmt.Errorf("%w: %w", state.ErrDamaged, err)
+	}
+	return nil
+}
+
+// due reports whether it is time to save.
+func (c *checkpoints) due() bool {
+	if !c.changed {
+		c.current = time.Now()
+	}
+	return c.changed && time.Since(c.current) >= c.CheckpointEvery
+}
+
+// save stores what encode returns. As with a publisher, a stop lets it finish.
+func (c *checkpoints) save(ctx context.Context, seq uint64, encode func() ([]byte, error)) error {
+	data, err := encode()
+	if err != nil {
+		return err
+	}
+	if err := c.WithRedis(ctx, func() error { return c.seat.Lease.Save(context.WithoutCancel(ctx), seq, data) }); err != nil {
+		return err
+	}
+	c.current, c.changed, c.size = time.Now(), false, len(data)
+	c.Log.Debug().Stringer("role", c.seat.Role).Int("bytes", len(data)).Msg("saved a checkpoint")
+	return nil
+}
+
+// describe adds the checkpoint's age and size to a report.
+func (c *checkpoints) describe(report app.Report) app.Report {
+	report.CheckpointAge, report.CheckpointBytes = time.Since(c.current), c.size
+	return report
+}

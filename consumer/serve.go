@@ -1,0 +1,217 @@
+package consumer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+
+	"github.com/clout/clout/internal/app"
+	"github.com/clout/clout/internal/broker"
+	"github.com/clout/clout/internal/retry"
+	"github.com/clout/clout/state"
+)
+
+// Serve runs one process of the service until ctx ends, and then saves its state.
+// It waits out outages, and returns an error only where it cannot go on.
+func Serve(ctx context.Context, a *app.App) error {
+	opened, err := a.Open(ctx, nil)
+	if err == nil {
+		s := newService(opened)
+		err = s.withBoard(ctx, s.join)
+	}
+	if errors.Is(err, context.Canceled) {
+		return nil
+	}
+	return err
+}
+
+// A member is this process in the consumer group.
+//
+// Its roles outlive the group's generations, so one that stays through a
+// rebalance is neither stopped nor reloaded. That is safe because the fence in
+// Redis, and not the group, decides who may publish.
+type member struct {
+	*service
+	balancer *balancer
+	// fail ends the service.
+	fail context.CancelCauseFunc
+
+	current atomic.Pointer[assignment]
+	// running is owned by the goroutine of join.
+	running map[app.Role]*task
+	tasks   sync.WaitGroup
+	offsets offsetCommitter
+}
+
+type assignment struct {
+	generation *kafka.Generation
+	roles      []app.Role
+}
+
+type task struct {
+	stop    context.CancelFunc
+	stopped bool
+	done    chan struct{}
+}
+
+// join takes part in the group until ctx ends or a role fails.
+func (s *service) join(parent context.Context) error {
+	m := &member{
+		service: s, running: map[app.Role]*task{},
+		balancer: &balancer{input: s.Input.Name, summaries: s.Summaries.Name},
+		offsets:  offsetCommitter{topic: s.Input.Name, offsets: map[int]int64{}},
+	}
+	group, err := s.Kafka.Join(broker.GroupConfig{
+		ID: s.Name, Topics: []string{s.Input.Name, s.Summaries.Name}, Balancer: m.balancer, SessionTimeout: s.SessionTimeout,
+	})
+	if err != nil {
+		return err
+	}
+	ctx, fail := context.WithCancelCause(parent)
+	m.fail = fail
+	m.tasks.Go(func() { m.fail(m.watchPartitions(ctx)) })
+	m.fail(m.follow(ctx, group))
+
+	// The roles save their state first, so that their next owners find it.
+	m.tasks.Wait()
+	s.Board.Member.Store(false)
+	left := make(chan struct{})
+	go func() {
+		defer close(left)
+		if a := m.current.Load(); a != nil {
+			m.offsets.commit(a)
+		}
+		_ = group.Close() // it never fails
+	}()
+	select {
+	case <-left:
+	case <-time.After(5 * time.Second): // Kafka is away, and will drop the member by itself
+	}
+	return cmp.Or(parent.Err(), context.Cause(ctx))
+}
+
+// follow takes up the assignment of each generation.
+func (m *member) follow(ctx context.Context, group *kafka.ConsumerGroup) error {
+	for {
+		var generation *kafka.Generation
+		err := m.WithKafka(ctx, func() (err error) {
+			generation, err = group.Next(ctx)
+			return err
+		})
+		switch {
+		case errors.Is(err, kafka.InvalidSessionTimeout):
+			return fmt.Errorf("the brokers refuse a --session-timeout of %s: keep it within their group.min.session.timeout.ms and group.max.session.timeout.ms", m.SessionTimeout)
+		case errors.Is(err, kafka.InconsistentGroupProtocol):
+			return fmt.Errorf("another program uses the consumer group %s: choose another --app", m.Name)
+		case err != nil:
+			return fmt.Errorf("joining consumer group %s: %w", m.Name, err)
+		}
+		a := &assignment{generation: generation, roles: m.balancer.accept(generation)}
+		m.current.Store(a)
+		m.assign(ctx, a.roles)
+		m.Board.Rebalances.Add(1)
+		m.Board.Member.Store(true)
+		m.Log.Info().Int32("generation", generation.ID).Str("roles", fmt.Sprint(a.roles)).Msg("joined the group")
+		generation.Start(func(ctx context.Context) { m.attend(ctx, a) })
+	}
+}
+
+// attend lasts as long as a generation. Its return starts a rebalance.
+func (m *member) attend(ctx context.Context, a *assignment) {
+	defer m.Board.Member.Store(false)
+	for retry.Sleep(ctx, time.Second) && !m.balancer.outdated(int(m.Board.Partitions.Load())) {
+		for _, seat := range m.Board.Seats() {
+			m.offsets.note(seat)
+		}
+		m.offsets.commit(a)
+	}
+}
+
+// assign stops the roles that have gone elsewhere, and starts the new ones.
+func (m *member) assign(ctx context.Context, roles []app.Role) {
+	for role, t := range m.running {
+		if !slices.Contains(roles, role) {
+			t.stop()
+			t.stopped = true
+		}
+	}
+	for _, role := range roles {
+		before := m.running[role]
+		if before != nil && !before.stopped {
+			continue
+		}
+		ctx, stop := context.WithCancel(ctx)
+		t := &task{stop: stop, done: make(chan struct{})}
+		m.running[role] = t
+		m.tasks.Go(func() {
+			defer close(t.done)
+			if before != nil {
+				<-before.done
+			}
+			if err := m.keep(ctx, role); !errors.Is(err, context.Canceled) {
+				m.fail(err)
+			}
+		})
+	}
+}
+
+// keep does a role's work until ctx ends, taking the role again if it is fenced
+// while the group still assigns it here.
+func (m *member) keep(ctx context.Context, role app.Role) error {
+	for {
+		if err := m.awaitHandover(ctx, role); err != nil {
+			return err
+		}
+		// A process that wakes from a pause must not take the role from its new owner.
+		if a := m.current.Load(); slices.Contains(a.roles, role) && m.Kafka.Current(ctx, a.generation) {
+			err := m.hold(ctx, role, func(seat *app.Seat) error { return m.work(ctx, seat) })
+			if !errors.Is(err, state.ErrFenced) {
+				return err
+			}
+			m.Log.Warn().Stringer("role", role).Msg("fenced: another owner took the role, or Redis lost writes")
+		}
+		if !retry.Sleep(ctx, 200*time.Millisecond) {
+			return ctx.Err()
+		}
+	}
+}
+
+func (m *member) work(ctx context.Context, seat *app.Seat) error {
+	if seat.Role == app.Merger {
+		merger, err := m.restoreMerger(ctx, seat)
+		if err != nil {
+			return err
+		}
+		return merger.stop(ctx, merger.run(ctx, func() bool { return false }))
+	}
+	w, err := m.restoreWorker(ctx, seat, nil)
+	if err != nil {
+		return err
+	}
+	defer m.offsets.note(seat)
+	return w.stop(ctx, w.serve(ctx))
+}
+
+// watchPartitions picks up partitions that are added to the input topic.
+// kafka-go's own watcher would ask the broker to create the topic if it is gone.
+func (m *member) watchPartitions(ctx context.Context) error {
+	for retry.Sleep(ctx, time.Second) {
+		input, err := m.Kafka.Describe(ctx, m.Input.Name)
+		if err != nil || !input.Same(m.Input) || int64(input.Partitions) <= m.Board.Partitions.Load() {
+			continue // the workers report what is wrong with the topic
+		}
+		if err := m.GrowSummaries(ctx, input.Partitions); err != nil {
+			return err
+		}
+		m.Board.Partitions.Store(int64(input.Partitions))
+		m.Log.Info().Int("partitions", input.Partitions).Msg("the input topic has grown")
+	}
+	return ctx.Err()
+}

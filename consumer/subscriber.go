@@ -1,0 +1,76 @@
+package consumer
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/rs/zerolog"
+	"github.com/segmentio/kafka-go/sasl"
+
+	"github.com/clout/clout/internal/broker"
+	"github.com/clout/clout/internal/feed"
+	"github.com/clout/clout/internal/retry"
+)
+
+// SubscriberConfig says what to subscribe to.
+type SubscriberConfig struct {
+	// Brokers holds host:port addresses.
+	Brokers []string
+	TLS     *tls.Config
+	SASL    sasl.Mechanism
+	// Topic is the service's output topic. It is "influencers" if empty.
+	Topic string
+	// History starts with every change that the topic still holds, and not just
+	// the latest of each list.
+	History bool
+}
+
+// A Subscriber reads changes. It needs no consumer group, and stores nothing.
+type Subscriber struct {
+	client *broker.Client
+	feed   *feed.Feed
+}
+
+// Subscribe connects and finds the latest change of each list. The context
+// covers only this call. Outages are logged to its zerolog logger, if it has one.
+func Subscribe(ctx context.Context, cfg SubscriberConfig) (*Subscriber, error) {
+	client, err := broker.Dial(ctx, broker.Config{Brokers: cfg.Brokers, TLS: cfg.TLS, SASL: cfg.SASL})
+	if err != nil {
+		return nil, err
+	}
+	topic := cmp.Or(cfg.Topic, "influencers")
+	f, err := feed.Open(ctx, client, retry.NewWaiter(*zerolog.Ctx(ctx)), topic, cfg.History)
+	if errors.Is(err, broker.ErrNoTopic) {
+		err = fmt.Errorf("topic %s does not exist: give the service's --output-topic, which `clout serve` creates", topic)
+	}
+	if err != nil {
+		client.Close()
+		return nil, err
+	}
+	return &Subscriber{client: client, feed: f}, nil
+}
+
+// Next waits for the next change. It gives each list's changes in order of seq,
+// drops repeats, and waits for Kafka when that is away. Only one goroutine may
+// call it at a time.
+func (s *Subscriber) Next(ctx context.Context) (Change, error) {
+	m, err := s.feed.Next(ctx)
+	if err != nil {
+		return Change{}, err
+	}
+	change := Change{Key: m.Key, Raw: m.Value}
+	if err := json.Unmarshal(m.Value, &change); err != nil {
+		return Change{}, fmt.Errorf("change %d of %q: %w", m.Seq, m.Key, err)
+	}
+	return change, nil
+}
+
+// Close ends the subscription, and a call of Next that is waiting.
+func (s *Subscriber) Close() {
+	s.feed.Close()
+	s.client.Close()
+}

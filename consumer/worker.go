@@ -1,0 +1,211 @@
+package consumer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/clout/clout/internal/app"
+	"github.com/clout/clout/internal/broker"
+	"github.com/clout/clout/internal/core"
+	"github.com/clout/clout/internal/decode"
+	"github.com/clout/clout/internal/event"
+	"github.com/clout/clout/internal/tick"
+	"github.com/clout/clout/state"
+)
+
+// pollWait is how long a fetch waits at the end of a partition, and so how often
+// a quiet partition looks at the others.
+const pollWait = 200 * time.Millisecond
+
+// A worker connects a core.Worker to Kafka and Redis.
+type worker struct {
+	*service
+	seat        *app.Seat
+	partition   int
+	core        *core.Worker
+	publisher   publisher
+	checkpoints checkpoints
+
+	decoder *decode.Decoder
+	events  []event.Event
+	// plan bounds what is read in a replay, and is nil otherwise.
+	plan *app.Plan
+
+	// recallFrom is where the next owner has to start reading the summaries.
+	recallFrom int64
+	end        int64  // of the partition, as last seen
+	applied    uint64 // as of the last flush
+}
+
+// serve reads the partition until ctx ends.
+func (w *worker) serve(ctx context.Context) error {
+	follower := tick.NewFollower(w.Rules.Tick, w.IdleTimeout, time.Now())
+	for ctx.Err() == nil {
+		// The others are looked at first: what they had reached by then says
+		// something about this partition only if it is found quiet afterwards.
+		standings, asked, applied := w.Board.Standings(), time.Now(), w.core.Counts().Applied
+		w.core.Decide(tick.Unset, int(w.Board.Partitions.Load()))
+		disturbed, err := w.read(ctx)
+		if err != nil {
+			return err
+		}
+		progress := w.core.Progress()
+		if disturbed || w.core.Counts().Applied != applied || w.core.Offset() < w.end || w.core.Recovering() {
+			follower.Busy(time.Now())
+		} else {
+			progress = follower.Quiet(asked, progress, w.others(standings))
+			w.core.Decide(progress.Time, 0)
+		}
+		if err := w.flush(ctx, progress); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+func (w *worker) others(standings []app.Standing) []tick.Progress {
+	others := make([]tick.Progress, 0, len(standings))
+	for _, s := range standings {
+		if s.Role != app.Merger && s.Role != w.seat.Role {
+			others = append(others, s.Progress)
+		}
+	}
+	return others
+}
+
+// read fetches a page and takes it in. It reports whether Kafka was away first,
+// in which case producers may be holding events back.
+func (w *worker) read(ctx context.Context) (disturbed bool, err error) {
+	var page broker.Page
+	err = w.WithKafka(ctx, func() (err error) {
+		page, err = w.Kafka.Fetch(ctx, w.Input, w.partition, w.core.Offset(), pollWait)
+		disturbed = disturbed || err != nil
+		return err
+	})
+	if outOfRange := new(broker.OffsetError); errors.As(err, &outOfRange) {
+		return true, w.skipDeleted(ctx, outOfRange)
+	}
+	if err != nil {
+		return true, err
+	}
+	w.end = page.End
+	if w.plan != nil {
+		w.end = w.plan.End[w.partition]
+	}
+	w.checkpoints.changed = w.checkpoints.changed || page.Next > w.core.Offset()
+
+	closed, start := w.core.Closed(), time.Now()
+	for i := range page.Records {
+		r := &page.Records[i]
+		if w.plan != nil && (r.Offset >= w.end || closed >= w.plan.Limit) {
+			page.Next = r.Offset
+			break
+		}
+		if err := w.take(ctx, r); err != nil {
+			return true, err
+		}
+		if w.core.Closed() != closed {
+			closed, start = w.core.Closed(), w.observeTick(w.seat.Role, start)
+		}
+	}
+	w.core.SkipTo(min(page.Next, max(w.end, w.core.Offset())))
+	return disturbed, nil
+}
+
+func (w *worker) take(ctx context.Context, r *event.Record) (err error) {
+	w.events, err = w.decoder.Decode(ctx, r, w.events[:0])
+	if errors.Is(err, decode.ErrUnavailable) {
+		err = w.WithRegistry(ctx, func() (err error) {
+			w.events, err = w.decoder.Decode(ctx, r, w.events[:0])
+			return err
+		})
+	}
+	switch {
+	case err == nil && (w.plan == nil || w.events[0].Time >= w.plan.Earliest):
+		w.core.Apply(r, w.events)
+	case err == nil, errors.Is(err, decode.ErrSkipped):
+		w.core.Skip(r)
+	case ctx.Err() != nil:
+		return ctx.Err() // the record may not be to blame
+	case errors.Is(err, decode.ErrDenied):
+		return err
+	default:
+		w.core.Reject(r, err)
+	}
+	return nil
+}
+
+// skipDeleted goes on after deleted offsets if the operator has allowed it, and
+// if nothing that was published came from them.
+func (w *worker) skipDeleted(ctx context.Context, e *broker.OffsetError) error {
+	if !e.Deleted() || w.core.Recovering() {
+		return w.StartOver(e)
+	}
+	if !w.SkipDeleted {
+		return fmt.Errorf("%w: run again with --skip-deleted to go on without them, or start over with `clout reset --app %s`", e, w.Name)
+	}
+	w.Log.Warn().Err(e).Msg("going on without deleted records")
+	w.core.SkipTo(e.Start)
+	if err := w.flush(ctx, w.core.Progress()); err != nil {
+		return err
+	}
+	return w.save(ctx) // no journal entry stands for the skip
+}
+
+// flush publishes what has been taken in, reports, and saves a checkpoint if one is due.
+func (w *worker) flush(ctx context.Context, progress tick.Progress) error {
+	if w.seat.Lost() {
+		return state.ErrFenced
+	}
+	out, err := w.core.Drain()
+	if err != nil {
+		return err
+	}
+	w.checkpoints.changed = w.checkpoints.changed || !out.Empty()
+	if err := w.publisher.publish(ctx, out); err != nil {
+		return err
+	}
+	counts := w.core.Counts()
+	w.deadLetters.note(w.partition, out.DeadLetters, counts.Applied != w.applied)
+	w.applied = counts.Applied
+	if w.checkpoints.due() {
+		if err := w.save(ctx); err != nil {
+			return err
+		}
+	}
+	w.report(progress)
+	return nil
+}
+
+func (w *worker) report(progress tick.Progress) {
+	w.seat.Update(w.checkpoints.describe(app.Report{
+		Progress: progress, Offset: w.core.Offset(), Lag: max(0, w.end-w.core.Offset()), Counts: w.core.Counts(), Held: w.core.Held(),
+	}), w.core.Stats())
+}
+
+func (w *worker) save(ctx context.Context) error {
+	// While it recovers, the summaries that it has yet to match lie before its own repeats.
+	if !w.core.Recovering() {
+		w.recallFrom = max(w.recallFrom, w.publisher.summariesEnd)
+	}
+	return w.checkpoints.save(ctx, w.core.Seq(), func() ([]byte, error) { return w.core.Checkpoint(w.recallFrom) })
+}
+
+// stop saves a last checkpoint if the worker ended with err because it was told to.
+func (w *worker) stop(ctx context.Context, err error) error {
+	if !errors.Is(err, context.Canceled) || w.publisher.unfinished {
+		return err
+	}
+	if err := w.flush(ctx, w.core.Progress()); err != nil {
+		return err
+	}
+	if w.checkpoints.changed {
+		if err := w.save(ctx); err != nil {
+			return err
+		}
+		w.report(w.core.Progress())
+	}
+	return err
+}

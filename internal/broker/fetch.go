@@ -1,0 +1,155 @@
+package broker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/clout/clout/internal/event"
+)
+
+// pageBytes is the size of a fetch. A larger batch still comes whole.
+const pageBytes = 1 << 20
+
+var errUnreadable = errors.New("a record batch cannot be read")
+
+// An OffsetError says that a partition does not hold the offset asked for.
+type OffsetError struct {
+	Topic     string
+	Partition int
+	// Offset is outside the range from Start to End.
+	Offset, Start, End int64
+}
+
+// Deleted reports whether the offset is before the log, and not after it.
+func (e *OffsetError) Deleted() bool { return e.Offset < e.Start }
+
+func (e *OffsetError) Error() string {
+	if e.Deleted() {
+		return fmt.Sprintf("offsets %d to %d of %s partition %d were deleted before clout read them", e.Offset, e.Start-1, e.Topic, e.Partition)
+	}
+	return fmt.Sprintf("%s partition %d ends at offset %d, before offset %d that clout had reached", e.Topic, e.Partition, e.End, e.Offset)
+}
+
+// A Page is the result of one fetch.
+type Page struct {
+	// Records holds committed records only, and no transaction markers.
+	Records []event.Record
+	// Next is the offset to fetch next.
+	Next int64
+	// End is the partition's high watermark, and Stable the first offset of its
+	// oldest open transaction, or else End.
+	End, Stable int64
+}
+
+// Fetch reads from a partition at an offset, waiting at most wait for a record.
+func (c *Client) Fetch(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
+	page, err := c.fetch(ctx, topic, partition, offset, wait)
+	switch {
+	case err == nil:
+		return page, nil
+	case errors.Is(err, kafka.OffsetOutOfRange):
+		return Page{}, c.explainOffset(ctx, topic, partition, offset)
+	case Transient(err):
+		// A recreated topic shows as any of several errors that otherwise pass.
+		if now, describeErr := c.Describe(ctx, topic.Name); describeErr == nil && !now.Same(topic) {
+			err = ErrRecreated
+		}
+	}
+	return Page{}, fmt.Errorf("reading %s partition %d: %w", topic.Name, partition, err)
+}
+
+func (c *Client) fetch(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
+	wanted := kmsg.NewFetchRequestTopicPartition()
+	wanted.Partition, wanted.FetchOffset, wanted.PartitionMaxBytes = int32(partition), offset, pageBytes
+	request := kmsg.NewPtrFetchRequest()
+	request.Version = c.fetchVersion
+	if topic.ID == (TopicID{}) {
+		request.Version = min(request.Version, 12) // the last to go by name
+	}
+	request.ReplicaID, request.IsolationLevel, request.SessionEpoch = -1, int8(kafka.ReadCommitted), -1
+	request.MaxWaitMillis, request.MinBytes, request.MaxBytes = int32(wait.Milliseconds()), 1, pageBytes
+	request.Topics = []kmsg.FetchRequestTopic{{Topic: topic.Name, TopicID: topic.ID, Partitions: []kmsg.FetchRequestTopicPartition{wanted}}}
+
+	response, err := roundTrip[*kmsg.FetchResponse](ctx, c, topic.Name, partition, request)
+	if err != nil {
+		return Page{}, err
+	}
+	if err := codeError(response.ErrorCode); err != nil {
+		return Page{}, err
+	}
+	if len(response.Topics) == 0 || len(response.Topics[0].Partitions) == 0 {
+		// A broker that enforces a quota answers like this.
+		return Page{}, kafka.ThrottlingQuotaExceeded
+	}
+	got := &response.Topics[0].Partitions[0]
+	if err := codeError(got.ErrorCode); err != nil {
+		return Page{}, err
+	}
+	options := kgo.ProcessFetchPartitionOpts{Offset: offset, IsolationLevel: kgo.ReadCommitted()}
+	fetched, next := kgo.ProcessFetchPartition(options, got, c.decompressor, nil)
+	if fetched.Err != nil {
+		return Page{}, fmt.Errorf("%w near offset %d: %w", errUnreadable, next, fetched.Err)
+	}
+	page := Page{Records: make([]event.Record, len(fetched.Records)), Next: next, End: got.HighWatermark, Stable: got.LastStableOffset}
+	for i, r := range fetched.Records {
+		page.Records[i] = event.Record{Offset: r.Offset, Timestamp: r.Timestamp.UnixMilli(), Key: r.Key, Value: r.Value}
+		for _, h := range r.Headers {
+			page.Records[i].Headers = append(page.Records[i].Headers, event.Header(h))
+		}
+	}
+	return page, nil
+}
+
+func (c *Client) explainOffset(ctx context.Context, topic Topic, partition int, offset int64) error {
+	start, err := c.Offset(ctx, topic, partition, Start)
+	if err != nil {
+		return err
+	}
+	end, err := c.Offset(ctx, topic, partition, End)
+	if err != nil {
+		return err
+	}
+	if start <= offset && offset <= end {
+		return kafka.OffsetNotAvailable // a new leader was still catching up
+	}
+	return &OffsetError{Topic: topic.Name, Partition: partition, Offset: offset, Start: start, End: end}
+}
+
+// Places in a partition, for Offset.
+const (
+	Start = kafka.FirstOffset
+	// End is where the committed records end.
+	End = kafka.LastOffset
+)
+
+// Offset returns the offset of a place in a partition: Start, End, or the first
+// record with at least the given timestamp in milliseconds, else End.
+func (c *Client) Offset(ctx context.Context, topic Topic, partition int, place int64) (int64, error) {
+	wanted := kmsg.NewListOffsetsRequestTopicPartition()
+	wanted.Partition, wanted.Timestamp = int32(partition), place
+	request := kmsg.NewPtrListOffsetsRequest()
+	request.Version, request.ReplicaID, request.IsolationLevel = 4, -1, int8(kafka.ReadCommitted)
+	request.Topics = []kmsg.ListOffsetsRequestTopic{{Topic: topic.Name, Partitions: []kmsg.ListOffsetsRequestTopicPartition{wanted}}}
+
+	response, err := roundTrip[*kmsg.ListOffsetsResponse](ctx, c, topic.Name, partition, request)
+	if err == nil && (len(response.Topics) == 0 || len(response.Topics[0].Partitions) == 0) {
+		err = kafka.UnknownTopicOrPartition
+	}
+	if err == nil {
+		err = codeError(response.Topics[0].Partitions[0].ErrorCode)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("looking up an offset of %s partition %d: %w", topic.Name, partition, err)
+	}
+	offset := response.Topics[0].Partitions[0].Offset
+	if offset < 0 && place >= 0 {
+		return c.Offset(ctx, topic, partition, End)
+	}
+	return offset, nil
+}

@@ -1,0 +1,89 @@
+package screen
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/clout/clout/consumer"
+)
+
+const (
+	narrowestPanel = 38
+	widestPanel    = 56
+	gap            = 3
+)
+
+// A View is the latest change of each list, to be drawn as one screen.
+type View struct {
+	// Header holds lines to show above the lists.
+	Header []string
+	Colour bool
+	latest map[string]consumer.Change
+}
+
+// Update replaces a list.
+func (v *View) Update(c consumer.Change) {
+	if v.latest == nil {
+		v.latest = map[string]consumer.Change{}
+	}
+	v.latest[c.Key] = c
+}
+
+// Frame returns what redraws a terminal of the given size, without flicker.
+func (v *View) Frame(width, height int) string {
+	var lines []string
+	for _, line := range v.Header {
+		lines = append(lines, fit(line, width))
+	}
+	if len(v.latest) == 0 {
+		lines = append(lines, "", "Waiting for the first change…")
+	}
+	columns := max(1, (width+gap)/(narrowestPanel+gap))
+	columns = min(columns, max(1, len(v.latest)))
+	panelWidth := min(widestPanel, (width+gap)/columns-gap)
+	for row := range slices.Chunk(slices.SortedFunc(maps.Values(v.latest), globalFirst), columns) {
+		lines = append(append(lines, ""), v.sideBySide(row, panelWidth)...)
+	}
+	const home, clearLine, clearBelow = "\x1b[H", "\x1b[K", "\x1b[J"
+	return home + clearLine + strings.Join(lines[:min(len(lines), max(1, height-1))], "\n"+clearLine) + "\n" + clearBelow
+}
+
+func (v *View) sideBySide(row []consumer.Change, width int) []string {
+	var lines []string
+	for column, change := range row {
+		drawn := panel(change, width, v.style)
+		for len(lines) < len(drawn) {
+			lines = append(lines, strings.Repeat(" ", max(0, column*(width+gap)-gap)))
+		}
+		for i := range lines {
+			if column > 0 {
+				lines[i] += strings.Repeat(" ", gap)
+			}
+			if i < len(drawn) {
+				lines[i] += drawn[i]
+			} else {
+				lines[i] += fit("", width)
+			}
+		}
+	}
+	return lines
+}
+
+func (v *View) style(code, text string) string {
+	if !v.Colour {
+		return text
+	}
+	return code + text + plain
+}
+
+func globalFirst(a, b consumer.Change) int {
+	partition := func(c consumer.Change) int {
+		if c.Partition == nil {
+			return -1
+		}
+		return *c.Partition
+	}
+	return cmp.Or(cmp.Compare(partition(a), partition(b)), cmp.Compare(a.Ranking, b.Ranking))
+}

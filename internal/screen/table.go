@@ -1,0 +1,93 @@
+package screen
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mattn/go-runewidth"
+
+	"github.com/clout/clout/consumer"
+)
+
+// heading returns the lines that say what a list is and how good.
+func heading(c consumer.Change) []string {
+	name := c.Ranking
+	if c.Partition != nil {
+		name += fmt.Sprintf("/%d", *c.Partition)
+	}
+	value := "value " + Number(c.Value)
+	if c.UpperBound != nil && *c.UpperBound > 0 {
+		value += fmt.Sprintf(", at least %d%% of the best", int(100*c.Value / *c.UpperBound))
+	}
+	return []string{
+		Text(fmt.Sprintf("%s (%s)", name, c.Algorithm)),
+		fmt.Sprintf("%s, %s events", c.AsOf.UTC().Format(time.RFC3339Nano), Number(float64(c.Events))),
+		value,
+	}
+}
+
+// Table returns a list as plain text, with its ids in full.
+func Table(c consumer.Change) string {
+	rows := [][3]string{{"rank", "account", "score"}}
+	for _, e := range c.Top {
+		rows = append(rows, [3]string{fmt.Sprint(e.Rank), Text(e.ID), Number(e.Score)})
+	}
+	var idWidth, scoreWidth int
+	for _, row := range rows {
+		idWidth, scoreWidth = max(idWidth, runewidth.StringWidth(row[1])), max(scoreWidth, len(row[2]))
+	}
+	lines := heading(c)
+	lines[1] = "as of " + lines[1]
+	for _, row := range rows {
+		lines = append(lines, fmt.Sprintf("%4s  %s  %*s", row[0], runewidth.FillRight(row[1], idWidth), scoreWidth, row[2]))
+	}
+	if len(c.Top) == 0 {
+		lines[len(lines)-1] = "no account has any influence"
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+// The escape sequences of a panel.
+const (
+	bold  = "\x1b[1m"
+	dim   = "\x1b[2m"
+	green = "\x1b[32m"
+	cyan  = "\x1b[36m"
+	plain = "\x1b[0m"
+)
+
+// panel returns a list as lines of exactly the given width, with bars, and a
+// mark on those who have just entered.
+func panel(c consumer.Change, width int, style func(code, text string) string) []string {
+	head := heading(c)
+	lines := []string{style(bold, fit(head[0], width)), style(dim, fit(head[1], width)), style(dim, fit(head[2], width))}
+	scoreWidth, best := 1, 0.0
+	for _, e := range c.Top {
+		scoreWidth, best = max(scoreWidth, len(Number(e.Score))), max(best, e.Score)
+	}
+	room := max(2, width-scoreWidth-7)
+	idWidth := room * 3 / 5
+	for _, e := range c.Top {
+		mark, bar := " ", ""
+		if slices.Contains(c.Entered, e.ID) {
+			mark = style(green, "+")
+		}
+		if e.Score > 0 {
+			bar = strings.Repeat("■", max(1, int(e.Score/best*float64(room-idWidth))))
+		}
+		lines = append(lines, fmt.Sprintf("%3d %s%s %*s %s",
+			e.Rank, mark, fit(Text(e.ID), idWidth), scoreWidth, Number(e.Score), style(cyan, fit(bar, room-idWidth))))
+	}
+	left := ""
+	if len(c.Left) > 0 {
+		left = Text("left: " + strings.Join(c.Left, ", "))
+	}
+	return append(lines, style(dim, fit(left, width)))
+}
+
+// fit cuts or pads text to a width in columns.
+func fit(text string, width int) string {
+	return runewidth.FillRight(runewidth.Truncate(text, width, "…"), width)
+}
