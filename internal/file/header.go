@@ -78,8 +78,12 @@ func (lay *layout) isTitle(l line, below []line) bool {
 // above a column of numbers or times, or such words as headers are made of.
 func (lay *layout) isOtherHeader(l line, below []line) bool {
 	fields := lay.delimiter.fields(l)
-	if len(fields) < 2 || len(below) == 0 || slices.ContainsFunc(fields, isValue) {
+	if len(fields) < 2 || len(below) == 0 {
 		return false
+	}
+	if slices.ContainsFunc(fields, isValue) {
+		// "Survey of 2004" is as wide as a row, and ends in what could be a time.
+		return len(below) >= 5 && bytes.ContainsFunc(fields[0], unicode.IsLetter) && allNumeric(lay.delimiter, below)
 	}
 	values := make([]int, len(fields))
 	usual := isHeaderWord(fields[0]) && isHeaderWord(fields[1])

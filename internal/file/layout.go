@@ -113,7 +113,8 @@ func (lay *layout) commonWidth(rows []line) int {
 func (lay *layout) useHeader(header line, rows []line) error {
 	if !namesBothEnds(lay.header) {
 		return fmt.Errorf("%s looks like a header, but does not say which column is the source of influence: "+
-			"list the columns, as in --columns target,source,_,time, or pass --header-lines 0 if it is a row", quote.Text(header.text))
+			"list the columns, as in --columns target,source,_,time, or pass --header-lines %d if it is a title, or %d if it is a row",
+			quote.Text(header.text), header.number, header.number-1)
 	}
 	var err error
 	if lay.columns, err = headerColumns(lay.header); err != nil {

@@ -113,6 +113,9 @@ func (ls *lines) errTooLong() error {
 // comment returns what follows the mark, if l is a comment.
 func (ls *lines) comment(l line) (rest []byte, ok bool) {
 	text := bytes.TrimLeft(l.text, " \t")
+	if ls.comments != "" && (hasPrefix(text, "// ") || hasPrefix(text, "```")) {
+		return nil, true // Pasted from code, or from Markdown.
+	}
 	if len(text) == 0 || text[0] >= 0x80 || strings.IndexByte(ls.comments, text[0]) < 0 {
 		return nil, false
 	}

@@ -139,8 +139,13 @@ func (d delimiter) cutQuoted(s []byte) (field, rest []byte, quoted, open bool) {
 	}
 }
 
-func isDigits(s []byte) bool {
-	return len(s) > 0 && !slices.ContainsFunc(s, func(c byte) bool { return c < '0' || c > '9' })
+func isDigits[T string | []byte](s T) bool {
+	for i := range len(s) {
+		if s[i] < '0' || s[i] > '9' {
+			return false
+		}
+	}
+	return len(s) > 0
 }
 
 func hasBreak(s []byte) bool { return bytes.IndexByte(s, '\n') >= 0 }

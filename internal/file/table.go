@@ -21,6 +21,9 @@ type table struct {
 	fields [][]byte
 	// first is the first row, which a hint may call a title.
 	first line
+	// worded counts the rows with an id that is not a number, such as firstWorded.
+	worded      int
+	firstWorded line
 }
 
 func readTable(ls *lines, s sample, o Options, c *collector) error {
@@ -70,6 +73,10 @@ func readTable(ls *lines, s sample, o Options, c *collector) error {
 			return err
 		}
 	}
+	// A footer such as "Total 25571" makes a well-formed row.
+	if t.worded > 0 && t.worded <= 2 && len(c.events) > 5*t.worded {
+		c.note("line %d counts as a row, although nearly all other ids are numbers: %s", t.firstWorded.number, quote.Text(t.firstWorded.text))
+	}
 	return t.checkGuessedTime()
 }
 
@@ -89,6 +96,7 @@ func (t *table) split(l line) (line, error) {
 	l = l.clone()
 	row := slices.Clone(l.text)
 	var more []line
+	problem := "opens a quote that it does not close: close it, and double any quote inside"
 	for len(more) < maxRowLines && len(row) <= t.lines.limit {
 		next, ok := t.lines.next()
 		if !ok {
@@ -107,10 +115,13 @@ func (t *table) split(l line) (line, error) {
 		if state == complete && !slices.ContainsFunc(c[sourceRole:], hasBreak) {
 			return l, nil
 		}
+		if state == complete {
+			problem = "has a line break inside quotes, which only an ignored column may have: remove the break, or the stray quote"
+		}
 		break
 	}
 	t.lines.unread(more)
-	return l, fmt.Errorf("%s opens a quote that it does not close: close it, and double any quote inside", quote.Text(l.text))
+	return l, fmt.Errorf("%s %s", quote.Text(l.text), problem)
 }
 
 // row records t.fields as an event, or as a bad row.
@@ -122,6 +133,11 @@ func (t *table) row(l line, err error) error {
 	if err == nil {
 		t.c.summary.Rows++
 		t.c.add(e)
+		if !isDigits(e.Source) || e.Target != "" && !isDigits(e.Target) {
+			if t.worded++; t.worded == 1 {
+				t.firstWorded = l.clone()
+			}
+		}
 		return nil
 	}
 	if l.number == t.first.number && t.header == nil {

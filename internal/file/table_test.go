@@ -24,6 +24,7 @@ func TestWaysToSaveATable(t *testing.T) {
 		"title":               "Who talks, to whom\nExported,2026-05-02\n\nsource,target,time\nann,bo,1777645800\nbo,cy,1777645860\n",
 		"title with names":    "Edges from source to target\nsource target time\nann bo 1777645800\nbo cy 1777645860\n",
 		"title, no header":    "May export\nann,bo,1777645800\nbo,cy,1777645860\n",
+		"pasted":              "```csv\n// export\nann,bo,1777645800\nbo,cy,1777645860\n```\n",
 		"joined files":        "source,target,time\nann,bo,1777645800\n\ufeffsource,target,time\nbo,cy,1777645860\n",
 		"sep line":            "sep=;\nsource;target;time\nann;bo;1777645800\nbo;cy;1777645860\n",
 		"text over lines":     "source,target,text,time\nann,bo,\"a \"\"b\"\",\n\n# c\",1777645800\nbo,cy,\"Hi\" she said,1777645860\n",
@@ -87,6 +88,8 @@ func TestDateOrder(t *testing.T) {
 	wantError(t, "a,b,01/01/2026\nb,c,01/02/2026\n", Options{}, "line 2", `"01/02/2026"`, "--time-format dmy or mdy")
 	wantError(t, "a,b,13/01/2026\nb,c,01/13/2026\n", Options{}, "line 2", "not a day")
 	wantEvents(t, "a,b,01/02/2026\n", mapping(t, decode.Options{TimeFormat: "dmy"}), "a>b@"+feb1)
+	wantError(t, "source,target,time\na,b,46143\nb,c,46144.5\n", Options{}, "line 2", "count of days", "--time-format s")
+	wantEvents(t, "a,b,46143\n", mapping(t, decode.Options{TimeFormat: "s"}), "a>b@46143")
 	wantError(t, "a,b,20260102\n", Options{}, "line 1", "--time-format to ymd")
 	wantEvents(t, "a,b,20260102\n", mapping(t, decode.Options{TimeFormat: "ymd"}), "a>b@"+jan2)
 }
@@ -108,6 +111,14 @@ func TestCountsLine(t *testing.T) {
 	wantError(t, tiny, Options{}, "line 1", "--header-lines 0", "--header-lines 1")
 	wantEvents(t, tiny, Options{HeaderLines: new(0)}, "3>2@0 1>2@0 2>3@0")
 	wantEvents(t, tiny, Options{HeaderLines: new(1)}, "1>2@0 2>3@0")
+}
+
+func TestWordsAroundNumbers(t *testing.T) {
+	rows := strings.Repeat("1 2 1777645800\n", 6)
+	wantError(t, "Survey of 2004\n"+rows, Options{}, "line 1", "--header-lines 1")
+	if _, s, err := load(t, rows+"Total rows 6\n", Options{}); !strings.Contains(s.String(), `line 7 counts as a row`) {
+		t.Errorf("a footer went unremarked: %v, %v", s, err)
+	}
 }
 
 func TestCommentOrHashtag(t *testing.T) {
@@ -141,6 +152,7 @@ func TestBadRowsStopOrAreCounted(t *testing.T) {
 			t.Errorf("%q: %v", row, s)
 		}
 	}
+	wantError(t, "source,target\n\"a\nb\",c\n", Options{}, "line 2", "line break")
 	wantError(t, "a b\nb c\nAnn Lee bo\n", Options{}, "line 3", "has 3 fields")
 	wantError(t, "a,b,soon\nb,c,2\n", Options{}, "line 1", "is not a time")
 }

@@ -5,14 +5,11 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 
 	"github.com/clout/clout/internal/event"
 	"github.com/clout/clout/internal/quote"
 	"github.com/clout/clout/internal/timestamp"
 )
-
-// This file holds the questions that no row can answer, but a whole file may.
 
 // A timeColumn parses a file's times, and learns from them what --time-format
 // has left open.
@@ -25,9 +22,10 @@ type timeColumn struct {
 	doubt     error
 	learned   string
 
-	// compact is set while every time could be a date such as 20260501.
-	compact      bool
-	firstCompact error
+	// lookalikes holds those that every time so far has fitted.
+	lookalikes []lookalike
+	firstLine  int
+	firstText  string
 }
 
 type swap struct {
@@ -35,12 +33,29 @@ type swap struct {
 	monthFirst int64
 }
 
-func newTimeColumn(p timestamp.Parser) timeColumn {
-	stated := p.Format != timestamp.Auto
-	return timeColumn{parser: p, stated: stated, compact: !stated}
+// A lookalike is a way to write dates that could pass for Unix numbers.
+type lookalike struct {
+	pattern *regexp.Regexp
+	advice  string
 }
 
-var compactDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d([0-5]\d){1,2})?$`)
+var lookalikes = []lookalike{
+	{
+		regexp.MustCompile(`^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d([0-5]\d){1,2})?$`),
+		"may be a date or a Unix number: set --time-format to ymd, or to s or ms",
+	},
+	{
+		regexp.MustCompile(`^[3-5]\d{4}(\.\d+)?$`), // from 1982 to 2064
+		"may be a spreadsheet's count of days: save the column formatted as dates, or set --time-format s for seconds",
+	},
+}
+
+func newTimeColumn(p timestamp.Parser) timeColumn {
+	if p.Format != timestamp.Auto {
+		return timeColumn{parser: p, stated: true}
+	}
+	return timeColumn{parser: p, lookalikes: slices.Clone(lookalikes)}
+}
 
 // parse reads the time of the event that is about to be appended to events.
 func (tc *timeColumn) parse(text []byte, lineNumber int, events []event.Event) (int64, error) {
@@ -51,9 +66,10 @@ func (tc *timeColumn) parse(text []byte, lineNumber int, events []event.Event) (
 	if err != nil {
 		return 0, err
 	}
-	if tc.compact = tc.compact && compactDate.Match(text); tc.compact && tc.firstCompact == nil {
-		tc.firstCompact = fmt.Errorf("line %d: the time %s may be a date or a Unix number: set --time-format to ymd, or to s or ms", lineNumber, quote.Text(text))
+	if tc.firstLine == 0 {
+		tc.firstLine, tc.firstText = lineNumber, quote.Text(text)
 	}
+	tc.lookalikes = slices.DeleteFunc(tc.lookalikes, func(l lookalike) bool { return !l.pattern.Match(text) })
 	return micros, nil
 }
 
@@ -91,59 +107,10 @@ func (tc *timeColumn) settle(c *collector) error {
 	if tc.learned != "" {
 		c.note("%s", tc.learned)
 	}
-	if tc.compact {
-		return tc.firstCompact
+	if tc.firstLine > 0 && len(tc.lookalikes) > 0 {
+		return fmt.Errorf("line %d: the time %s %s", tc.firstLine, tc.firstText, tc.lookalikes[0].advice)
 	}
 	return tc.doubt
-}
-
-// A countsLine is a first row that may instead give the numbers of accounts and
-// of rows, as in "15229 31376".
-type countsLine struct {
-	line
-	accounts, rows int
-}
-
-func asCounts(l line, fields [][]byte) *countsLine {
-	// Matrix Market gives the number of accounts twice.
-	if len(fields) == 3 && string(fields[0]) == string(fields[1]) {
-		fields = fields[1:]
-	}
-	if len(fields) != 2 || !numericIDs(fields) {
-		return nil
-	}
-	accounts, err1 := strconv.Atoi(string(fields[0]))
-	rows, err2 := strconv.Atoi(string(fields[1]))
-	if err1 != nil || err2 != nil {
-		return nil
-	}
-	return &countsLine{l, accounts, rows}
-}
-
-// settleCounts drops the line if it agrees with the rest of the file, and
-// otherwise reads it as the first row.
-func (t *table) settleCounts(counts *countsLine) error {
-	t.fields = t.delimiter.fields(counts.line)
-	rows, accounts := t.c.summary.Rows, len(t.c.accounts)
-	// The count may include accounts that have no edge.
-	if rows > 0 && counts.rows == rows && counts.accounts >= accounts {
-		// In a very small file, an edge can agree by chance.
-		const tooFew = 10
-		if !t.matrixMarket && len(t.fields) >= len(t.columns) && (rows < tooFew || counts.accounts > 2*accounts) {
-			return counts.errorf("%s may be an edge, or the numbers of accounts and rows: pass --header-lines 0 for an edge, or --header-lines %d for counts",
-				quote.Text(counts.text), counts.number)
-		}
-		t.c.note("line %d holds the numbers of accounts and rows: %s", counts.number, quote.Text(counts.text))
-		return nil
-	}
-	before := len(t.c.events)
-	if err := t.row(counts.line, nil); err != nil || len(t.c.events) == before {
-		return err
-	}
-	first := t.c.events[before]
-	copy(t.c.events[1:], t.c.events[:before])
-	t.c.events[0] = first
-	return nil
 }
 
 // checkGuessedTime refuses a third column that could as well be weights. Times
