@@ -3,12 +3,10 @@ package registry
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 
 	"github.com/twmb/franz-go/pkg/sr"
@@ -21,8 +19,8 @@ type Options struct {
 	// URL is one address, or several with commas between, to try in turn.
 	URL            string
 	User, Password string
-	// CAFile holds PEM certificates to trust in place of the system's.
-	CAFile string
+	// TLS, if set, replaces the default for https addresses.
+	TLS *tls.Config
 }
 
 // maxImports ends a chain of references that has no end.
@@ -47,16 +45,8 @@ func newClient(o Options) (*sr.Client, error) {
 	} else if o.Password != "" {
 		return nil, errors.New("the schema registry has a password but no user: set --schema-registry-user")
 	}
-	if o.CAFile != "" {
-		pem, err := os.ReadFile(o.CAFile)
-		if err != nil {
-			return nil, fmt.Errorf("--schema-registry-ca: %w", err)
-		}
-		roots := x509.NewCertPool()
-		if !roots.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("--schema-registry-ca: %q holds no PEM certificate", o.CAFile)
-		}
-		opts = append(opts, sr.DialTLSConfig(&tls.Config{RootCAs: roots}))
+	if o.TLS != nil {
+		opts = append(opts, sr.DialTLSConfig(o.TLS))
 	}
 	return sr.NewClient(opts...)
 }

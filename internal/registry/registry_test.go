@@ -4,13 +4,10 @@ import (
 	"context"
 	"encoding/binary"
 	"encoding/json"
-	"encoding/pem"
 	"errors"
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -235,10 +232,7 @@ func TestPrivateAuthorityAndSecondAddress(t *testing.T) {
 	if _, err := mustNew(t, o).AppendJSON(t.Context(), nil, frame(3, "{}")); !errors.Is(err, ErrUnavailable) || !strings.Contains(err.Error(), "certificate") {
 		t.Errorf("an unknown authority gave %v", err)
 	}
-	o.CAFile = filepath.Join(t.TempDir(), "ca.pem")
-	if err := os.WriteFile(o.CAFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw}), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	o.TLS = server.Client().Transport.(*http.Transport).TLSClientConfig
 	if _, err := mustNew(t, o).AppendJSON(t.Context(), nil, frame(3, "{}")); err != nil {
 		t.Error(err)
 	}
