@@ -61,6 +61,7 @@ by a key of its name in the --config file. Flags come first, and the file last.`
 	})
 	root.AddCommand(
 		newDemo(),
+		newCheck(),
 		newServe(),
 		newProduce(),
 		newWatch(),

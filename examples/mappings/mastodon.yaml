@@ -1,0 +1,12 @@
+# Mastodon statuses, bare or as the payload of a streaming API message.
+# Account ids are local to one server, so read one server's stream.
+where: event!=status.update # an edit is not a new interaction
+target-field: [account.id, payload.account.id]
+source-field:
+  - reblog.account.id
+  - in_reply_to_account_id
+  - payload.reblog.account.id
+  - payload.in_reply_to_account_id
+time-field: [created_at, payload.created_at]
+# An original status has no source.
+skip-incomplete: true
