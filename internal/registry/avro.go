@@ -2,6 +2,7 @@ package registry
 
 import (
 	"encoding/hex"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
@@ -17,12 +18,18 @@ import (
 
 func compileAvro(text string, imports []imported) (converter, error) {
 	var types avro.SchemaCache
+	parsed := map[string]bool{}
 	for _, i := range imports {
-		if _, err := types.Parse(i.text); err != nil {
+		// Two subjects may hold one schema, whose types must be defined once.
+		if parsed[i.text] {
+			continue
+		}
+		parsed[i.text] = true
+		if _, err := parseAvro(&types, i.text); err != nil {
 			return nil, err
 		}
 	}
-	schema, err := types.Parse(text)
+	schema, err := parseAvro(&types, text)
 	if err != nil {
 		return nil, err
 	}
@@ -37,6 +44,35 @@ func compileAvro(text string, imports []imported) (converter, error) {
 		}
 		return appendAvro(dst, value), nil
 	}, nil
+}
+
+// parseAvro forgives odd names and ill-typed defaults. Registries hold both,
+// because Java did not always check them, and neither affects the bytes.
+func parseAvro(types *avro.SchemaCache, text string) (*avro.Schema, error) {
+	var schema any
+	if err := json.Unmarshal([]byte(text), &schema); err != nil {
+		return nil, err
+	}
+	dropDefaults(schema)
+	cleaned, err := json.Marshal(schema)
+	if err != nil {
+		return nil, err
+	}
+	return types.Parse(string(cleaned), avro.WithLaxNames(nil))
+}
+
+func dropDefaults(schema any) {
+	switch v := schema.(type) {
+	case map[string]any:
+		delete(v, "default")
+		for _, part := range v {
+			dropDefaults(part)
+		}
+	case []any:
+		for _, part := range v {
+			dropDefaults(part)
+		}
+	}
 }
 
 // appendAvro writes a decoded value as JSON. Avro's own JSON encoding will not

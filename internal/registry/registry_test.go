@@ -47,6 +47,8 @@ var schemas = map[string]sr.Schema{
 
 	"/schemas/ids/3": {Type: sr.TypeJSON, Schema: `{"type":"object"}`},
 	"/schemas/ids/4": {Type: sr.TypeProtobuf, Schema: `syntax = "proto3"; import "lost.proto";`},
+	"/schemas/ids/6": {Schema: `{"type":"record","name":"db-1.Row","fields":[{"name":"id","default":null,
+		"type":{"type":"bytes","logicalType":"decimal","precision":20}}]}`},
 	"/schemas/ids/5": {Schema: `"Lost"`, References: []sr.SchemaReference{{Name: "Lost", Subject: "lost", Version: 1}}},
 }
 
@@ -102,6 +104,7 @@ func TestEncodings(t *testing.T) {
 		`{"by":{"id":9007199254740993},"of":"ann","at":"1970-01-01T00:00:01.5Z","weight":0.1,"tags":["cafe"]}`:    frame(1, avroLike),
 		`{"by":{"id":0},"of":null,"at":"1970-01-01T00:00:00Z","weight":0,"tags":[]}`:                              frame(1, strings.Repeat("\x00", 8)),
 		`{"by_user":{"id":"9007199254740993"},"kind":"LIKE","at":"1970-01-01T00:00:05Z","extra":{"@type":"x/Y"}}`: frame(2, protoLike),
+		`{"id":7}`:       frame(6, "\x02\x07"),
 		`{"name":"a"}`:   frame(2, "\x00\x0a\x01a"),
 		`{"source":"a"}`: frame(3, `{"source":"a"}`),
 	} {
