@@ -108,8 +108,13 @@ func TestContainersAndEncodings(t *testing.T) {
 	}
 }
 
+func TestBzip2(t *testing.T) {
+	const stored = "\x42\x5a\x68\x39\x31\x41\x59\x26\x53\x59\x0a\xe4\xec\xc4\x00\x00\x01\x51\x00\x00\x10\x40\x00\x30\x00\x20\x00\x21\x9a\x68\x33\x4d\x17\x3c\x5d\xc9\x14\xe1\x42\x40\x2b\x93\xb3\x10"
+	wantEvents(t, stored, Options{}, "a>b@0")
+}
+
 func TestUnreadableFiles(t *testing.T) {
-	whole := gzipped(strings.Repeat("ann,bo,1777645800\n", 50_000))
+	whole := gzipped(strings.Repeat("ann,bo,1777645800\n", 5000))
 	wantError(t, whole[:len(whole)/2], Options{SkipBadRows: true}, "cut short")
 	wantError(t, whole[:5], Options{}, "cut short")
 	wantError(t, "PK\x03\x04rest", Options{}, "save the sheet as CSV")

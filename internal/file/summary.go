@@ -76,7 +76,7 @@ func (s Summary) whyEmpty() string {
 	case s.Rows > 0:
 		return strings.Join(s.losses(), "; ")
 	}
-	return `it has no rows: write one on each line, such as "ann,bo,2026-05-01T12:00:00Z"`
+	return `it has no rows: write one on each line, such as "ann,bo,2026-05-01T12:00:00Z", or pass --comments none if the ids start with # or %`
 }
 
 func plural(n int, noun string) string {
