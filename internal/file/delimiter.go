@@ -3,7 +3,7 @@ package file
 import "slices"
 
 // detectDelimiter returns the delimiter that splits a header or most rows.
-func detectDelimiter(rows []line) delimiter {
+func detectDelimiter(rows []line, columnsStated bool) delimiter {
 	widths := map[delimiter]int{}
 	for _, d := range []delimiter{'\t', ';', ',', '|'} {
 		split := 0
@@ -17,8 +17,7 @@ func detectDelimiter(rows []line) delimiter {
 				widths[d] += len(fields)
 			}
 		}
-		// Blanks serve for tabs as well, and so for a file that mixes them.
-		if 2*split <= len(rows) || d == '\t' && split < len(rows) && allNumeric(blanks, rows) {
+		if 2*split <= len(rows) || d == '\t' && tabsAreBlanks(rows, split, columnsStated) {
 			delete(widths, d)
 		}
 	}
@@ -33,6 +32,28 @@ func detectDelimiter(rows []line) delimiter {
 		return '|'
 	}
 	return blanks
+}
+
+// tabsAreBlanks reports whether the rows agree only if tabs count as blanks,
+// because they are mixed with spaces or doubled to line up the columns.
+func tabsAreBlanks(rows []line, splitByTabs int, columnsStated bool) bool {
+	mixed := splitByTabs < len(rows)
+	// Stated columns may count on an empty one.
+	doubled := !columnsStated && slices.ContainsFunc(rows, func(l line) bool {
+		fields := delimiter('\t').fields(l)
+		return len(fields) > 2 && len(fields[1]) == 0
+	})
+	if !mixed && !doubled {
+		return false
+	}
+	width := len(blanks.fields(rows[0]))
+	ragged := slices.ContainsFunc(rows, func(l line) bool { return len(blanks.fields(l)) != width })
+	if mixed {
+		return !ragged || allNumeric(blanks, rows)
+	}
+	// A second column that is empty throughout may be a target that is missing.
+	first := blanks.fields(rows[0])
+	return !ragged && width > 1 && !isTime(first[1])
 }
 
 // cutsEdgeList reports whether the fields are really those of a row split by

@@ -50,7 +50,7 @@ func detectLayout(s sample, o Options) (layout, error) {
 		}
 	}
 	if lay.delimiter == 0 {
-		lay.delimiter = detectDelimiter(rows)
+		lay.delimiter = detectDelimiter(rows, stated != nil)
 	}
 
 	var header line

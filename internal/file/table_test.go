@@ -13,6 +13,7 @@ func TestWaysToSaveATable(t *testing.T) {
 		"spaces":              "ann bo 1777645800\nbo cy 1777645860\n",
 		"aligned":             "  ann   bo\t1777645800  RT\n  bo    cy\t1777645860  MT",
 		"tabs":                "ann\tbo\t1777645800\nbo\tcy\t1777645860\n",
+		"doubled tabs":        "ann\t\tbo\t1777645800\nbo\tcy\t\t1777645860\n",
 		"pipes":               "ann|bo|1777645800\nbo|cy|1777645860\n",
 		"padded":              "ann , bo ,1777645800,,\n\"bo\" , \"cy\", \"1777645860\"\n",
 		"unsorted":            "bo,cy,1777645860\nann,bo,1777645800\n",
@@ -59,6 +60,9 @@ func TestFieldsKeepTheirContent(t *testing.T) {
 func TestColumns(t *testing.T) {
 	wantEvents(t, "b a x 2 more\n", Options{Columns: "target, Source,_,time"}, "a>b@2")
 	wantEvents(t, "source,target\nb,a\n", Options{Columns: "target,source"}, "a>b@0")
+	wantEvents(t, "a\t\tb\tx\n", Options{Columns: "source,_,target"}, "a>b@0")
+	wantEvents(t, "a\tb\nb\tc\nc d\n", Options{}, "a>b@0 b>c@0 c>d@0")
+	wantError(t, "a\t\t1777645800\n", Options{}, "has no target")
 	wantEvents(t, "a:b\n", Options{Delimiter: ":"}, "a>b@0")
 	wantError(t, "source,target,sent\na,b,2026-05-01\n", Options{}, "line 1", `"sent" may hold the time`, "--columns source,target,time")
 	wantError(t, "src,from,target\na,b,c\n", Options{}, `both "src" and "from"`)
@@ -77,6 +81,8 @@ func TestThirdColumn(t *testing.T) {
 		wantError(t, text, Options{}, "line 1", "may be a time or a weight", "--columns")
 	}
 	wantError(t, "1,2,4,1289241911\n3,2,1,1289241941\n", Options{}, "source,target,_,time")
+	wantError(t, "1,2,1,1289241911\n3,2,2,1289241941\n", Options{}, "source,target,_,time")
+	wantError(t, "1289241911,5,7\n1289241941,7,9\n", Options{}, "--columns")
 	wantEvents(t, "a b 5\nb c 2\n", Options{Columns: "source,target,time"}, "b>c@2 a>b@5")
 	wantEvents(t, "a b 0.5\n", Options{Columns: "source,target,weight"}, "a>b@0:0.5")
 }

@@ -133,11 +133,13 @@ func (t *table) checkGuessedTime() error {
 		}
 	}
 	rising := rises > 9*falls && events[0].Time >= 0 && slices.ContainsFunc(events, func(e event.Event) bool { return e.Time > second })
-	if 2*large > len(events) || rising || len(events) == 1 && events[0].Time%second == 0 {
+	fields := t.delimiter.fields(t.first)
+	rival := slices.ContainsFunc(fields, isTime)
+	if 2*large > len(events) || !rival && (rising || len(events) == 1 && events[0].Time%second == 0) {
 		return nil
 	}
 	other := "source,target to ignore it"
-	if len(t.delimiter.fields(t.first)) > 3 {
+	if len(fields) > 3 {
 		other = "source,target,_,time if the time is in column 4"
 	}
 	return t.first.errorf("column 3 of %s may be a time or a weight: pass --columns source,target,time or source,target,weight, or %s", quote.Text(t.first.text), other)
