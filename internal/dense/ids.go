@@ -117,6 +117,19 @@ func (t *IDs) Release(id ID) {
 // Name returns a copy of an account's name.
 func (t *IDs) Name(id ID) string { return string(t.Bytes(id)) }
 
+// A NameCache holds the last list of names that was asked for. A top list
+// seldom changes, so this saves most of the copies.
+type NameCache []string
+
+// Name is like [IDs.Name] for the account at a place in the list.
+func (c *NameCache) Name(t *IDs, place int, id ID) string {
+	*c = Extend(*c, place+1)
+	if (*c)[place] != string(t.Bytes(id)) {
+		(*c)[place] = t.Name(id)
+	}
+	return (*c)[place]
+}
+
 // Bytes returns an account's name, valid until the table next changes.
 func (t *IDs) Bytes(id ID) []byte { return load(t.text, t.at[id]) }
 

@@ -102,8 +102,19 @@ func (g *Graph) LastExpiry(u Node) int64 {
 	return last
 }
 
-// ByExpiry yields the live edges in groups with the tick at which they expire,
-// the latest first.
+// Expiries yields each tick at which edges expire with their number, the latest
+// first.
+func (g *Graph) Expiries() iter.Seq2[int64, int] {
+	return func(yield func(int64, int) bool) {
+		for _, i := range slices.Backward(g.cohorts.sorted()) {
+			if c := g.cohorts.all[i]; !yield(c.expires, c.live) {
+				return
+			}
+		}
+	}
+}
+
+// ByExpiry is like Expiries, with the edges themselves.
 func (g *Graph) ByExpiry() iter.Seq2[int64, []Edge] {
 	return func(yield func(int64, []Edge) bool) {
 		order := g.cohorts.sorted()

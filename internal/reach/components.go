@@ -131,7 +131,8 @@ func (c *components) sum(out *graph.Adjacency, k *component, accounts int) {
 // tighten counts what the pivot reaches once, and not once for each path to it.
 // Otherwise all that lies upstream of a giant component would have to be walked.
 func (c *components) tighten(o *Oracle, out *graph.Adjacency, pivot graph.Node) {
-	shared := o.measure(pivot)
+	o.walk(pivot, unused)
+	shared := len(o.ball)
 	for i := range c.found {
 		k := &c.found[i]
 		if o.marks[k.members[0]].seen != o.stamp {

@@ -2,7 +2,6 @@ package reach
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/clout/clout/internal/dense"
 	"github.com/clout/clout/internal/graph"
@@ -24,50 +23,52 @@ func (s Sets) First() int { return bits.TrailingZeros32(uint32(s)) }
 // A Cover knows which nodes each of several seed sets reaches, so that one walk
 // from a node gives its marginal gain for them all.
 type Cover struct {
-	out  *graph.Adjacency
-	hops int
+	hops    int
+	out     *graph.Adjacency
+	hasHubs bool // whether the hubs are of this graph
 
 	marks   []mark
-	stamp   uint32
-	touched []graph.Node // the nodes that any set covers
+	touched []graph.Node // the nodes whose marks say that they are covered
+	strays  []graph.Node // those of them that a hub reaches
 	values  [MaxSets]int
+	calls   uint64
 
-	// The last walk.
-	ball  []graph.Node
-	inner int // the nodes of ball whose targets are all in it or covered
-	gains [MaxSets]int
-
-	// known remembers the reach of some of the nodes walked in this graph.
-	known [256]known
-	epoch uint64
-	walks uint64
-}
-
-type known struct {
-	epoch uint64
+	// The node last asked about, its place if it was answered for as a hub or
+	// else -1, and its gains.
 	node  graph.Node
-	reach int32
+	hub   int
+	gains [MaxSets + 1]int
+
+	walker
+	venn
+	hubReach int
+	costly   []Candidate // walks that a hub would have saved, by length
 }
 
 type mark struct {
 	seen    uint32 // the stamp of the last walk that came here
 	covered Sets
 	spent   Sets // the sets that cover all of the node's targets too
+	region  uint32
 }
 
 // turnTo moves to another graph, or to the same one after a change.
-func (c *Cover) turnTo(out *graph.Adjacency) {
-	c.out, c.marks = out, dense.Extend(c.marks, out.End())
+func (c *Cover) turnTo(out *graph.Adjacency, hasHubs bool) {
+	c.out, c.hasHubs, c.marks = out, hasHubs, dense.Extend(c.marks, out.End())
 	c.epoch++
 }
 
 // Reset empties every set.
 func (c *Cover) Reset() {
 	for _, v := range c.touched {
-		c.marks[v] = mark{}
+		c.marks[v].covered, c.marks[v].spent = 0, 0
 	}
-	c.touched, c.values = c.touched[:0], [MaxSets]int{}
+	c.touched, c.strays, c.values = c.touched[:0], c.strays[:0], [MaxSets]int{}
+	c.uncoverRegions()
 }
+
+// Calls returns the number of reaches and gains asked for so far.
+func (c *Cover) Calls() uint64 { return c.calls }
 
 // Value returns the reach of a set.
 func (c *Cover) Value(set int) int { return c.values[set] }
@@ -76,12 +77,7 @@ func (c *Cover) Value(set int) int { return c.values[set] }
 func (c *Cover) Gain(set int) int { return c.gains[set] }
 
 // Reach returns the reach of the last walk's node alone.
-func (c *Cover) Reach() int {
-	if reach, ok := c.recall(c.ball[0]); ok {
-		return reach
-	}
-	return c.measure(c.ball[0])
-}
+func (c *Cover) Reach() int { return c.measure(c.node) }
 
 // Ceiling returns the candidate's key, or its reach if that is known and lower.
 func (c *Cover) Ceiling(candidate Candidate) int {
@@ -91,102 +87,112 @@ func (c *Cover) Ceiling(candidate Candidate) int {
 	return candidate.Key
 }
 
+// recall returns u's reach, if it takes no walk.
 func (c *Cover) recall(u graph.Node) (reach int, ok bool) {
+	if h := c.ask(u); h >= 0 {
+		return c.hubs[h].reach, true
+	}
 	k := c.known[int(u)%len(c.known)]
 	return int(k.reach), k.epoch == c.epoch && k.node == u
 }
 
 func (c *Cover) measure(u graph.Node) int {
+	if reach, ok := c.recall(u); ok {
+		return reach
+	}
+	c.calls++
 	c.walk(u, unused)
+	c.noteCost(u)
 	return len(c.ball)
+}
+
+// ask is hubOf, and notes that the hub is of use.
+func (c *Cover) ask(u graph.Node) int {
+	if !c.hasHubs {
+		return -1
+	}
+	h := c.hubOf(u)
+	if h >= 0 {
+		c.hubs[h].idle = 0
+	}
+	return h
+}
+
+// worthwhile returns the length from which a walk costs more than a pass over
+// the regions.
+func (c *Cover) worthwhile() int { return max(c.hubReach, len(c.regions)/8) }
+
+func (c *Cover) noteCost(u graph.Node) {
+	if c.hasHubs && len(c.ball) >= c.worthwhile() && len(c.costly) < 4*maxHubs {
+		c.costly = append(c.costly, Candidate{Node: u, Key: len(c.ball)})
+	}
 }
 
 // Walk finds u's marginal gain for each of the asked sets.
 func (c *Cover) Walk(u graph.Node, asked Sets) {
-	c.walk(u, asked)
-	for s := asked; s != 0; s &= s - 1 {
-		c.gains[s.First()] = 0
+	c.calls++
+	c.gains = [MaxSets + 1]int{}
+	if c.node, c.hub = u, c.ask(u); c.hub >= 0 && len(c.strays) <= 2*c.hubs[c.hub].reach {
+		c.sumRegions(uint(c.hub), asked)
+	} else {
+		c.hub = -1
+		c.sumBall(asked)
 	}
+	for set := asked.First() + 1; set < bits.Len32(uint32(asked)); set++ {
+		c.gains[set] += c.gains[set-1]
+	}
+}
+
+func (c *Cover) sumBall(asked Sets) {
+	c.walk(c.node, asked)
+	c.noteCost(c.node)
 	// Most nodes are new to all of the sets or to none.
 	newToAll := 0
 	for _, v := range c.ball {
-		fresh := asked &^ c.marks[v].covered
-		if fresh == asked {
-			newToAll++
-			continue
-		}
-		for ; fresh != 0; fresh &= fresh - 1 {
-			c.gains[fresh.First()]++
+		fresh := asked &^ c.covering(v)
+		newToAll += count(fresh == asked)
+		if fresh-1 < asked-1 { // neither none nor all, in one comparison
+			c.credit(fresh, 1)
 		}
 	}
-	for s := asked; s != 0; s &= s - 1 {
-		c.gains[s.First()] += newToAll
+	c.credit(asked, newToAll)
+}
+
+// covering returns the sets that reach v.
+func (c *Cover) covering(v graph.Node) Sets {
+	m := &c.marks[v]
+	return m.covered | c.regions[m.region].covered
+}
+
+// credit adds to the gains of some sets. Sieves with neighbouring thresholds tend
+// to cover the same nodes, so it only notes where each run of sets starts and
+// ends, and Walk sums those differences.
+func (c *Cover) credit(sets Sets, gain int) {
+	for starts, ends := sets&^(sets<<1), sets<<1&^sets; starts != 0; starts, ends = starts&(starts-1), ends&(ends-1) {
+		c.gains[starts.First()] += gain
+		c.gains[ends.First()] -= gain
 	}
 }
 
 // Admit makes the last walk's node a seed of some of the sets asked about.
 func (c *Cover) Admit(sets Sets) {
-	for i, v := range c.ball {
+	for s := sets; s != 0; s &= s - 1 {
+		c.values[s.First()] += c.gains[s.First()]
+	}
+	if c.hub >= 0 {
+		c.coverRegions(uint(c.hub), sets)
+		return
+	}
+	for _, v := range c.ball[:c.inner] {
+		c.marks[v].spent |= sets
+	}
+	for _, v := range c.ball {
 		m := &c.marks[v]
 		if m.covered == 0 {
-			c.touched = append(c.touched, v)
-		}
-		m.covered |= sets
-		if i < c.inner {
-			m.spent |= sets
-		}
-	}
-	for ; sets != 0; sets &= sets - 1 {
-		c.values[sets.First()] += c.gains[sets.First()]
-	}
-}
-
-// walk lists the nodes within reach of u, breadth first. It does not go on from
-// a node if all that lies beyond is covered by every asked set, which keeps the
-// many neighbours of a chosen hub cheap.
-func (c *Cover) walk(u graph.Node, asked Sets) {
-	c.walks++
-	if c.stamp++; c.stamp == 0 {
-		for i := range c.marks {
-			c.marks[i].seen = 0
-		}
-		c.stamp = 1
-	}
-	// Marking node zero as seen passes over empty slots at no cost.
-	c.marks[0].seen, c.marks[u].seen = c.stamp, c.stamp
-	c.ball, c.inner = append(c.ball[:0], u), 0
-	whole := true
-	for hop := 1; c.inner < len(c.ball) && (c.hops == 0 || hop <= c.hops); hop++ {
-		level := c.ball[c.inner:]
-		c.inner = len(c.ball)
-		for _, v := range level {
-			switch {
-			case c.out.Degree(v) == 0:
-			case hop >= c.hops && c.marks[v].spent&asked == asked:
-				whole = false
-			default:
-				c.visit(c.out.Slots(v))
+			if c.touched = append(c.touched, v); m.region != 0 {
+				c.strays = append(c.strays, v)
 			}
 		}
+		m.covered |= sets
 	}
-	if whole {
-		c.known[int(u)%len(c.known)] = known{c.epoch, u, int32(len(c.ball))}
-	}
-}
-
-// visit appends the unseen nodes to the ball. It always writes and then decides
-// whether to advance, because a branch here would be mispredicted half the time.
-func (c *Cover) visit(nodes []graph.Node) {
-	n := len(c.ball)
-	ball, marks, stamp := slices.Grow(c.ball, len(nodes))[:n+len(nodes)], c.marks, c.stamp
-	for _, v := range nodes {
-		ball[n] = v
-		unseen := 0
-		if marks[v].seen != stamp {
-			unseen = 1
-		}
-		marks[v].seen = stamp
-		n += unseen
-	}
-	c.ball = ball[:n]
 }

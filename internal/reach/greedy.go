@@ -1,5 +1,7 @@
 package reach
 
+import "slices"
+
 // Greedy picks up to n of the candidates, each time the one with the highest
 // marginal gain in the live graph, and the lowest id among equals. A pick's key
 // is its gain, and set 0 is the picks. The result is valid until the next call.
@@ -16,20 +18,42 @@ func (o *Oracle) start(candidates *Lineup) {
 	o.Live()
 	o.Reset()
 	o.queue.Reset(candidates)
-	o.picks = o.picks[:0]
+	o.picks, o.settled = o.picks[:0], 0
 }
 
 // Best is Greedy over all the live accounts.
 func (o *Oracle) Best(n int) []Candidate {
 	o.start(o.Live())
-	o.pick(n, 2)
-	if len(o.picks) == n {
+	return o.finish(n)
+}
+
+// Complete is Greedy for as long as a candidate gains at least bar, and goes on
+// from there as Best does. It may overwrite the lineup.
+func (o *Oracle) Complete(candidates *Lineup, bar, n int) []Candidate {
+	o.start(candidates)
+	o.pick(n, bar)
+	o.queue.Reset(o.Live())
+	o.settled = len(o.picks)
+	o.finish(n)
+	if i := o.settled; i == 0 || i == len(o.picks) || o.queue.again.before(&o.picks[i-1], &o.picks[i]) {
+		return o.picks
+	}
+	// A newcomer gained more than a candidate, so put them all in order again.
+	candidates.Reset(o.graph.IDs())
+	for _, p := range o.picks {
+		candidates.Add(p.Node, o.LiveCeiling(p.Node))
+	}
+	return o.Greedy(candidates, n)
+}
+
+func (o *Oracle) finish(n int) []Candidate {
+	if o.pick(n, 2); len(o.picks) == n {
 		return o.picks
 	}
 	// An account without targets gains one at most, so it matters only now.
 	if o.hops != 0 && o.Value(0) < o.graph.IDs().Len() {
 		for u := range o.graph.IDs().All() {
-			if o.out.Degree(u) == 0 && o.marks[u].covered == 0 {
+			if o.out.Degree(u) == 0 && o.covering(u) == 0 {
 				o.queue.again.push(Candidate{1, u, o.graph.IDs().Prefix(u)})
 			}
 		}
@@ -48,6 +72,9 @@ func (o *Oracle) pick(n, least int) {
 		if c.Key < least {
 			o.queue.again.push(c)
 			return
+		}
+		if slices.ContainsFunc(o.picks[:o.settled], func(p Candidate) bool { return p.Node == c.Node }) {
+			continue
 		}
 		o.Walk(c.Node, 1)
 		switch c.Key = o.Gain(0); {

@@ -5,6 +5,10 @@
 // cheap number that its reach cannot exceed. Accounts are tried in falling order
 // of ceiling, and most are never tried. Ceilings change how long a choice takes,
 // never what is chosen.
+//
+// The accounts that are tried tend to be the largest, and the same ones tick
+// after tick. For one or two hops those become hubs, whose reach is updated edge
+// by edge, so that a tick costs what changed and not a walk over their audience.
 package reach
 
 import (
@@ -22,17 +26,21 @@ type Oracle struct {
 	near   *Scores[int32]
 	growth []int32 // of each node's degree; zero between calls
 
+	maxChurn float64
+	suspects []suspect
+
 	ceilings ceilings
 	sources  []graph.Node
 	live     *Lineup // nil if the graph has changed since
 
-	queue Queue
-	picks []Candidate
+	queue   Queue
+	picks   []Candidate
+	settled int // the picks that were made before the queue was last reset
 }
 
 // NewOracle returns an oracle for reach within hops, or unlimited if that is 0.
 func NewOracle(g *graph.Graph, hops int) *Oracle {
-	o := &Oracle{Cover: Cover{hops: hops}, graph: g}
+	o := &Oracle{Cover: Cover{hops: hops, venn: newVenn(), hubReach: hubReach}, graph: g, maxChurn: maxChurn}
 	if hops != 1 && hops != 2 {
 		return o
 	}
@@ -68,6 +76,7 @@ func (o *Oracle) Follow(change graph.Change) {
 	if o.near == nil {
 		return
 	}
+	o.followHubs(change)
 	out := o.graph.Out()
 	o.growth = dense.Extend(o.growth, out.End())
 	for _, e := range change.Added {
@@ -111,7 +120,7 @@ func (o *Oracle) Live() *Lineup {
 		return o.live
 	}
 	out := o.graph.Out()
-	o.turnTo(out)
+	o.turnTo(out, o.near != nil)
 	if o.near != nil {
 		o.live = o.near.Lineup()
 		return o.live
@@ -130,16 +139,16 @@ func (o *Oracle) Live() *Lineup {
 // for it until the next call to either.
 func (o *Oracle) Part(out *graph.Adjacency, sources []graph.Node) *Lineup {
 	o.live = nil
-	o.turnTo(out)
+	o.turnTo(out, false)
 	return o.ceilings.lineUp(o, sources)
 }
 
-// LiveCeiling returns a number that a source's reach in the live graph does not
+// LiveCeiling returns a number that a node's reach in the live graph does not
 // exceed.
 func (o *Oracle) LiveCeiling(u graph.Node) int {
 	o.Live()
 	if o.near != nil {
-		return o.Ceiling(Candidate{Node: u, Key: 1 + int(o.near.values[u])})
+		return o.Ceiling(Candidate{Node: u, Key: 1 + int(o.near.of(u))})
 	}
 	return o.Ceiling(Candidate{Node: u, Key: 1 + int(o.ceilings.beyond[u])})
 }
@@ -171,6 +180,3 @@ func (o *Oracle) Limit(k int) int {
 	}
 	return min(sum, accounts)
 }
-
-// Calls returns the number of walks so far.
-func (o *Oracle) Calls() uint64 { return o.walks }

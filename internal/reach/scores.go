@@ -39,6 +39,13 @@ func (s *Scores[T]) Add(u graph.Node, by T) {
 	}
 }
 
+func (s *Scores[T]) of(u graph.Node) T {
+	if int(u) >= len(s.values) {
+		return 0
+	}
+	return s.values[u]
+}
+
 // Lineup returns the nodes in order. It is valid until the next call to Add or
 // Lineup.
 func (s *Scores[T]) Lineup() *Lineup {

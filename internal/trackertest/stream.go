@@ -22,7 +22,8 @@ type Stream struct {
 	Removals bool
 }
 
-// Batches returns the stream, which starts at a negative tick.
+// Batches returns the stream, which starts at a negative tick. The format
+// fixtures were made from it, so it must not change.
 func (s Stream) Batches() []tracker.Batch {
 	random := rand.New(rand.NewPCG(s.Seed, 1))
 	// The lower of two draws makes hubs, and the rotation makes them change.

@@ -1,6 +1,7 @@
 package tdn
 
 import (
+	"math"
 	"slices"
 
 	"github.com/clout/clout/internal/graph"
@@ -49,10 +50,13 @@ func (h *histogram) follow(_ tracker.Batch, change graph.Change) {
 		h.arrived = 0
 		return
 	}
-	// Feeding the other instances in larger batches is as sound as feeding them
-	// every tick, and makes their cost proportional to what arrived.
-	if h.variant == basicReduction || h.variant == histApprox && 2*h.arrived >= h.graph.Edges() {
-		h.sweep()
+	// HistApprox tends the other instances only in sweeps, whenever half of the
+	// edges are new. Larger batches are as sound as small ones, and this
+	// makes their cost proportional to what arrived.
+	sweep := h.variant == basicReduction || h.variant == histApprox && 2*h.arrived >= h.graph.Edges()
+	if sweep {
+		h.arrived = 0
+		h.openMissing()
 	}
 	if len(h.instances) == 0 || h.instances[0].expires > earliest {
 		h.open(0, earliest)
@@ -60,7 +64,13 @@ func (h *histogram) follow(_ tracker.Batch, change graph.Change) {
 	if h.variant == sieveADN {
 		h.retire(1, len(h.instances))
 	}
+	if sweep {
+		h.feedOthers()
+	}
 	h.feedHead()
+	if sweep && h.variant == histApprox {
+		h.reduceRedundancy()
+	}
 }
 
 func (h *histogram) feedHead() {
@@ -92,53 +102,58 @@ func (h *histogram) retire(from, to int) {
 	h.instances = slices.Delete(h.instances, from, to)
 }
 
-// sweep opens instances and feeds them all. It goes from the latest expiry to
+// openMissing opens instances for the expiries that have none. HistApprox spares
+// itself those that have hardly more edges than their successor, and so would
+// most likely be redundant.
+func (h *histogram) openMissing() {
+	edges, successors, at := 0, 0, len(h.instances)
+	for expires, n := range h.graph.Expiries() {
+		for ; at > 0 && h.instances[at-1].expires > expires; at-- {
+			successors = edges
+		}
+		edges += n
+		missing := at == 0 || h.instances[at-1].expires < expires
+		if missing && (h.variant == basicReduction || float64(edges-successors) > 2*h.epsilon*float64(successors)) {
+			h.open(at, expires)
+			successors = edges
+		}
+	}
+}
+
+// feedOthers feeds all instances but the head. It goes from the latest expiry to
 // the earliest, so that one growing subgraph serves each in turn.
-func (h *histogram) sweep() {
-	h.arrived = 0
+func (h *histogram) feedOthers() {
 	var (
 		part    graph.Adjacency
 		sources []graph.Node
-		edges   int
-		lastFed int // the number of edges that the last instance saw
 		next    = len(h.instances) - 1
 	)
-	part.Extend(h.graph.Out().End())
-	feed := func(i int) {
-		h.feed(&h.instances[i], h.oracle.Part(&part, sources))
-		lastFed = edges
+	if next == 0 {
+		return
 	}
-	for expires, cohort := range h.graph.ByExpiry() {
-		for ; next >= 0 && h.instances[next].expires > expires; next-- {
-			feed(next)
+	part.Extend(h.graph.Out().End())
+	feedAfter := func(expires int64) {
+		for ; next > 0 && h.instances[next].expires > expires; next-- {
+			h.feed(&h.instances[next], h.oracle.Part(&part, sources))
 		}
-		for _, e := range cohort {
+	}
+	for expires, edges := range h.graph.ByExpiry() {
+		if feedAfter(expires); next == 0 {
+			return
+		}
+		for _, e := range edges {
 			if part.Degree(e.Source) == 0 {
 				sources = append(sources, e.Source)
 			}
 			part.Add(e.Source, e.Target)
 		}
-		edges += len(cohort)
-		switch {
-		case next >= 0 && h.instances[next].expires == expires:
-			feed(next)
-			next--
-		case h.variant == basicReduction || float64(edges-lastFed) > h.epsilon*float64(lastFed):
-			h.open(next+1, expires)
-			feed(next + 1)
-		}
 	}
-	for ; next >= 0; next-- {
-		feed(next)
-	}
-	if h.variant == histApprox {
-		h.reduceRedundancy()
-	}
+	feedAfter(math.MinInt64)
 }
 
 // reduceRedundancy ends the instances between two whose values are within ε.
 func (h *histogram) reduceRedundancy() {
-	for i := 0; i < len(h.instances); i++ {
+	for i := 0; i+2 < len(h.instances); i++ {
 		near := (1 - h.epsilon) * float64(h.instances[i].value)
 		for j := len(h.instances) - 1; j > i+1; j-- {
 			if float64(h.instances[j].value) >= near {
@@ -156,17 +171,19 @@ func (h *histogram) choose() (picks []reach.Candidate, value, bound int) {
 	head := h.instances[0]
 	bound = min(h.verdict.bound, h.oracle.Limit(h.k))
 	if h.variant == histApprox {
-		if picks, value = h.among(head.banks, ^reach.Sets(0)); value >= head.value {
+		// The polish. Below the bar the members are no better than anyone else.
+		picks = h.oracle.Complete(h.members(head.banks, ^reach.Sets(0)), h.verdict.bar, h.k)
+		if value = h.oracle.Value(0); value >= head.value {
 			return picks, value, bound
 		}
 	}
-	picks, value = h.among(head.banks[h.verdict.bank:][:1], h.verdict.best)
-	return picks, value, bound
+	// Choosing among one sieve's members only puts them in order.
+	picks = h.oracle.Greedy(h.members(head.banks[h.verdict.bank:][:1], h.verdict.best), h.k)
+	return picks, h.oracle.Value(0), bound
 }
 
-// among chooses greedily from the members of some sieves. For a single sieve
-// that only puts them in order.
-func (h *histogram) among(banks []bank, sieves reach.Sets) (picks []reach.Candidate, value int) {
+// members lines up the members of some sieves.
+func (h *histogram) members(banks []bank, sieves reach.Sets) *reach.Lineup {
 	h.lineup.Reset(h.graph.IDs())
 	for _, b := range banks {
 		for _, m := range b.members {
@@ -175,8 +192,7 @@ func (h *histogram) among(banks []bank, sieves reach.Sets) (picks []reach.Candid
 			}
 		}
 	}
-	picks = h.oracle.Greedy(&h.lineup, h.k)
-	return picks, h.oracle.Value(0)
+	return &h.lineup
 }
 
 func (h *histogram) nextExpiry() int64  { return h.graph.NextExpiry() }

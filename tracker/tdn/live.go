@@ -32,6 +32,7 @@ type live struct {
 	graph  *graph.Graph
 	oracle *reach.Oracle
 	method method
+	names  dense.NameCache
 	calls  uint64 // to oracles before this one
 }
 
@@ -60,7 +61,7 @@ func (t *live) Top() tracker.Result {
 		r.Top = make([]tracker.Entry, len(picks))
 	}
 	for i, p := range picks {
-		r.Top[i] = tracker.Entry{ID: t.graph.IDs().Name(p.Node), Score: float64(p.Key)}
+		r.Top[i] = tracker.Entry{ID: t.names.Name(t.graph.IDs(), i, p.Node), Score: float64(p.Key)}
 	}
 	return r
 }

@@ -44,11 +44,10 @@ type verdict struct {
 	bank  int
 	best  reach.Sets // the sieve of that bank with the highest reach
 	bound int        // on the reach of any k accounts
+	// bar is the lowest threshold of a sieve with room. An account that adds
+	// less had no chance to become a member.
+	bar int
 }
-
-// depth is how far the thresholds go below Δ/k, where Δ is the highest reach of
-// one account. The guarantee needs 2.
-const depth = 16
 
 // newSifter builds thresholds that are whole numbers, as gains are, and at most
 // a factor of 1+ε apart unless consecutive. It deals them out to as few ladders
@@ -71,9 +70,10 @@ func newSifter(g *graph.Graph, oracle *reach.Oracle, k int, epsilon float64) *si
 	return &sifter{graph: g, oracle: oracle, k: k, epsilon: epsilon, ladders: ladders}
 }
 
-// rungs returns the part of a ladder that spans Δ/(depth·k) to Δ.
+// rungs returns the part of a ladder that spans Δ/2k to Δ, where Δ is the
+// highest reach of one account.
 func rungs(ladder []int, delta, k int) (low, end int) {
-	low, _ = slices.BinarySearch(ladder, (delta+depth*k-1)/(depth*k)+1)
+	low, _ = slices.BinarySearch(ladder, (delta+2*k-1)/(2*k)+1)
 	end, _ = slices.BinarySearch(ladder, delta+1)
 	return max(low-1, 0), end
 }
@@ -83,7 +83,7 @@ func rungs(ladder []int, delta, k int) (low, end int) {
 // them all comes to the same, since the others would be turned down again.
 func (s *sifter) feed(in *instance, candidates *reach.Lineup) verdict {
 	delta := s.oracle.Largest(candidates)
-	v := verdict{bound: s.k * delta}
+	v := verdict{bound: s.k * delta, bar: delta}
 	in.value = 0
 	for i := range in.banks {
 		b := &in.banks[i]
@@ -96,7 +96,7 @@ func (s *sifter) feed(in *instance, candidates *reach.Lineup) verdict {
 			}
 			if open&(1<<sieve) != 0 {
 				// It had room, so every account falls short of its threshold.
-				v.bound = min(v.bound, value+s.k*(threshold-1))
+				v.bound, v.bar = min(v.bound, value+s.k*(threshold-1)), min(v.bar, threshold)
 			}
 		}
 	}

@@ -19,8 +19,8 @@ type Options struct {
 	Hops int
 	// Undirected makes each interaction count both ways.
 	Undirected bool
-	// Epsilon trades the sieves' guarantee of ½ − ε for time, which grows as
-	// 1/ε². It is from 0.001 to below 0.5, and zero stands for 0.2. Greedy and
+	// Epsilon trades the sieves' guarantee of ½ − ε for time: their number
+	// grows as 1/ε². It is from 0.001 to below 0.5, and zero stands for 0.2. Greedy and
 	// count ignore it.
 	Epsilon float64
 }
@@ -53,8 +53,9 @@ func NewBasicReduction(o Options) (tracker.Tracker, error) { return newSieves(ba
 
 // NewHistApprox returns the paper's Algorithm 3, which keeps only a few of
 // BasicReduction's instances. It has the refinement that lifts the guarantee to
-// ½ − ε, and lists a greedy choice from all its sieves if that reaches more than
-// the best one.
+// ½ − ε, and polishes its answer: it chooses greedily among the members of all
+// the head's sieves, and among all accounts once gains fall under the sieves'
+// thresholds.
 func NewHistApprox(o Options) (tracker.Tracker, error) { return newSieves(histApprox, o) }
 
 func newSieves(v variant, o Options) (tracker.Tracker, error) {

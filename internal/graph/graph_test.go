@@ -1,0 +1,76 @@
+package graph
+
+import (
+	"maps"
+	"strconv"
+	"testing"
+
+	"github.com/clout/clout/internal/trackertest"
+	"github.com/clout/clout/tracker"
+)
+
+func TestGraphEqualsTheModel(t *testing.T) {
+	for seed := range uint64(8) {
+		g, model := New(seed%4 == 3), trackertest.Model{Undirected: seed%4 == 3}
+		followed := map[Edge]int{}
+		stream := trackertest.Stream{Seed: seed, Accounts: 60, Ticks: 80, PerTick: 10 << (seed % 5), Lifetime: 9, Fixed: seed%3 == 0, Removals: seed%2 == 1}
+		for _, b := range stream.Batches() {
+			change := g.Apply(b)
+			model.Apply(b)
+			for _, e := range change.Added {
+				followed[e]++
+			}
+			for _, e := range change.Removed {
+				followed[e]--
+			}
+			maps.DeleteFunc(followed, func(_ Edge, n int) bool { return n == 0 })
+
+			got, first, incoming := map[[2]string]int64{}, tracker.Never, 0
+			for expires, edges := range g.ByExpiry() {
+				first = expires
+				for _, e := range edges {
+					got[[2]string{g.ids.Name(e.Source), g.ids.Name(e.Target)}] = expires
+					if followed[e] != 1 || !g.In().Has(e.Target, e.Source) {
+						t.Fatalf("seed %d, tick %d: %v is missing from the changes or the incoming edges", seed, b.Tick(), e)
+					}
+				}
+			}
+			for u := range g.ids.All() {
+				incoming += g.In().Degree(u)
+			}
+			if want := model.Edges(); !maps.Equal(got, want) {
+				t.Fatalf("seed %d, tick %d: got %v, want %v", seed, b.Tick(), got, want)
+			}
+			if n := len(got); g.Edges() != n || len(followed) != n || incoming != n || g.ids.Len() != len(model.Accounts()) || g.NextExpiry() != first {
+				t.Fatalf("seed %d, tick %d: sizes or the next expiry are off", seed, b.Tick())
+			}
+		}
+	}
+}
+
+func TestSteadyStreamNeitherGrowsNorAllocates(t *testing.T) {
+	const perTick, lifetime, ticks = 200, 10, 200
+	var batches []tracker.Batch
+	for tick := range int64(ticks) {
+		pairs := []string{"always", "renewed"}
+		for i := range int64(perTick) {
+			pairs = append(pairs, "s"+strconv.FormatInt(tick*9+i%9, 10), strconv.FormatInt(tick*perTick+i, 10))
+		}
+		batches = append(batches, trackertest.Edges(tick, tick+lifetime, pairs...))
+	}
+	g, next := New(false), 0
+	apply := func() { g.Apply(batches[next]); next++ }
+	size := func() int {
+		return g.ids.End() + len(g.out.slots) + len(g.in.slots) + g.cohorts.queued + len(g.cohorts.all)
+	}
+	for range 3 * lifetime {
+		apply()
+	}
+	before := size()
+	if allocs := testing.AllocsPerRun(ticks-next-1, apply); allocs > 1 {
+		t.Errorf("%v allocations for a tick of %d new ids", allocs, perTick)
+	}
+	if after := size(); after > before {
+		t.Errorf("grew from %d to %d", before, after)
+	}
+}
