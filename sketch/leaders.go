@@ -13,15 +13,19 @@ import (
 // every account would take an index from targets back to sources, as large as
 // the sketch. So a survey of all accounts picks the few contenders, and only
 // they are indexed. Any other is proven to stay under the floor for as long as
-// no degree grows by more than the slack. Then it is time for another survey.
+// no degree grows by more than the leeway, as a share of what it was, plus the
+// slack. Then it is time for another survey.
 type leaders struct {
 	current bool
 	k       int
 	floor   float64 // a merit that k contenders must reach
 	slack   float64
+	leeway  float64
+	changes int // since the survey
 
 	notes      []note      // by ID
 	contenders []contender // from 1
+	awake      []uint32    // the contenders that may be above the floor
 	links      []link      // from 1
 	maxLinks   int
 
@@ -31,7 +35,7 @@ type leaders struct {
 
 // A note is what leaders knows of every account. Its floats are rounded up.
 type note struct {
-	growth    float32 // of its degree since the survey
+	growth    float32 // of its degree since the survey, beyond the leeway
 	sum       float32 // of its list, each degree as at the survey or when listed
 	contender uint32
 	firstLink uint32
@@ -43,6 +47,7 @@ type contender struct {
 	// more than rounding.
 	sum   float64
 	exact bool
+	awake bool
 	round uint64 // the last ranking that weighed it
 }
 
@@ -55,11 +60,11 @@ type link struct {
 // margin covers the rounding of sums that are kept up by increments.
 const margin = 1 + 1e-6
 
-func roundUp(x float64) float32 { return float32(x * (1 + 0x1p-22)) }
+func roundUp(x float64) float32 { return float32(x + math.Abs(x)*0x1p-22) }
 
 // grew notes that u's degree has grown.
 func (l *leaders) grew(s *Sketch, u dense.ID, by float64) {
-	if !l.current {
+	if l.changes++; !l.current {
 		return
 	}
 	l.notes = dense.Extend(l.notes, len(s.accounts))
@@ -70,12 +75,21 @@ func (l *leaders) grew(s *Sketch, u dense.ID, by float64) {
 	}
 	for i := n.firstLink; i != 0; i = l.links[i].next {
 		if link := l.links[i]; link.times != 0 {
-			l.contenders[link.contender].add(s, link.times*by)
+			l.add(s, link.contender, link.times*by)
 		}
 	}
 }
 
-func (c *contender) add(s *Sketch, x float64) {
+func (l *leaders) wake(contender uint32) {
+	if c := &l.contenders[contender]; !c.awake {
+		c.awake, l.awake = true, append(l.awake, contender)
+	}
+}
+
+// add changes a contender's sum.
+func (l *leaders) add(s *Sketch, contender uint32, x float64) {
+	l.wake(contender)
+	c := &l.contenders[contender]
 	if !s.unit || c.sum+x >= 1<<53 {
 		c.exact = false
 	}
@@ -92,7 +106,7 @@ func (l *leaders) listed(s *Sketch, u, v dense.ID, times float64) {
 	}
 	n, x := &l.notes[u], times*s.accounts[v].degree
 	if n.contender != 0 {
-		l.contenders[n.contender].add(s, x)
+		l.add(s, n.contender, x)
 		l.link(n.contender, v, times)
 	} else if x > 0 {
 		n.sum = roundUp(float64(n.sum) + x)
@@ -135,21 +149,26 @@ func (l *leaders) reenter(s *Sketch, u dense.ID) {
 
 // review makes u a contender, after a change to it, unless it is still safe.
 func (l *leaders) review(s *Sketch, u dense.ID) {
-	if !l.current || l.notes[u].contender != 0 || l.headroom(s, u) > l.slack {
-		return
+	switch {
+	case !l.current:
+	case l.notes[u].contender != 0:
+		l.wake(l.notes[u].contender)
+	case l.headroom(s, u) <= l.slack:
+		l.promote(s, u)
 	}
-	l.promote(s, u)
 }
 
-// headroom returns by how much the degrees of u's targets can grow before u
-// could reach the floor. Time can only add to it.
+// headroom returns by how much the degrees of u's targets can grow beyond the
+// leeway before u could reach the floor. Time can only add to it.
 func (l *leaders) headroom(s *Sketch, u dense.ID) float64 {
-	return (l.floor - s.merit(u, float64(l.notes[u].sum))*margin) / (s.accounts[u].degree * s.clock.inverse * margin)
+	merit := s.merit(u, float64(l.notes[u].sum)*(1+l.leeway))
+	return (l.floor - merit*margin) / (s.accounts[u].degree * s.clock.inverse * margin)
 }
 
 func (l *leaders) promote(s *Sketch, u dense.ID) {
 	c := uint32(len(l.contenders))
 	l.contenders, l.notes[u].contender = append(l.contenders, contender{id: u, sum: s.sum(u), exact: true}), c
+	l.wake(c)
 	list := s.accounts[u].list
 	masses := s.lists.masses(list)
 	for i, v := range s.lists.targets(list) {
@@ -164,52 +183,4 @@ func (l *leaders) promote(s *Sketch, u dense.ID) {
 			l.prepend(c, v, times)
 		}
 	}
-}
-
-// survey scores every account, and chooses the floor, slack and contenders.
-func (l *leaders) survey(s *Sketch, k int) {
-	s.compact()
-	l.k, l.best, l.notes = k, l.best[:0], dense.Extend(l.notes, len(s.accounts))
-	clear(l.notes)
-	for u := range s.sources() {
-		sum := s.sum(u)
-		l.notes[u].sum = roundUp(sum)
-		l.consider(s, ranked{u, s.merit(u, sum)})
-	}
-	l.floor = 0
-	l.raiseFloor()
-	l.slack = l.affordableSlack(s)
-
-	l.contenders, l.links = append(l.contenders[:0], contender{}), append(l.links[:0], link{})
-	l.current, l.maxLinks = true, math.MaxInt
-	for u := range s.sources() {
-		l.review(s, u)
-	}
-	l.maxLinks = 2*len(l.links) + l.budget(s)
-}
-
-// budget is the number of samples to index beyond those that must be. More would
-// make surveys rarer, and cost memory and time for every change.
-func (l *leaders) budget(s *Sketch) int { return s.lists.total/32 + 64 }
-
-// affordableSlack returns the largest power of two that as the slack makes no
-// more contenders than the budget allows.
-func (l *leaders) affordableSlack(s *Sketch) float64 {
-	if l.floor == 0 {
-		return math.Inf(1) // all are contenders
-	}
-	const octaves, lowest = 128, -32
-	var samples [octaves]int // by the octave of the account's headroom
-	for u := range s.sources() {
-		if headroom := l.headroom(s, u); headroom > 0 {
-			_, octave := math.Frexp(headroom)
-			samples[min(max(octave-lowest, 0), octaves-1)] += s.accounts[u].list.len()
-		}
-	}
-	octave, spent := 0, samples[0]
-	for ; octave < octaves-1 && spent <= l.budget(s); spent += samples[octave] {
-		octave++
-	}
-	// An account that is yet to come must be safe with a few interactions.
-	return min(math.Ldexp(0.999, octave+lowest-1), max(l.floor/8, s.clock.scale))
 }

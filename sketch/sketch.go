@@ -18,6 +18,7 @@ type Sketch struct {
 	pairs    map[pair]uint32 // if Exact, each pair's place in its source's list
 	clock    clock
 	leaders  leaders
+	names    dense.NameCache
 
 	evictions uint64
 }

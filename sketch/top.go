@@ -30,8 +30,8 @@ func (s *Sketch) Top(k int) []Entry {
 		l.survey(s, k)
 	}
 	top := slices.Grow([]Entry(nil), len(l.best))
-	for _, r := range l.best {
-		top = append(top, Entry{s.ids.Name(r.id), s.publish(r.merit)})
+	for i, r := range l.best {
+		top = append(top, Entry{s.names.Name(s.ids, i, r.id), s.publish(r.merit)})
 	}
 	return top
 }
@@ -46,9 +46,15 @@ func (l *leaders) rank(s *Sketch) bool {
 	for _, r := range last {
 		l.weigh(s, &l.contenders[l.notes[r.id].contender])
 	}
-	for i := range l.contenders {
-		l.weigh(s, &l.contenders[i])
+	awake := l.awake[:0]
+	for _, i := range l.awake {
+		c := &l.contenders[i]
+		if c.awake = c.id != 0 && s.merit(c.id, c.sum)*margin >= l.floor; c.awake {
+			awake = append(awake, i)
+			l.weigh(s, c)
+		}
 	}
+	l.awake = awake
 	if l.floor > 0 && (len(l.best) < l.k || l.best[l.k-1].merit < l.floor) {
 		return false
 	}
@@ -85,10 +91,11 @@ func (l *leaders) consider(s *Sketch, r ranked) {
 	}
 }
 
-// raiseFloor follows the kth merit, at a distance because samples make it waver.
+// raiseFloor follows the kth merit, at a distance because sampling and time can
+// lower it.
 func (l *leaders) raiseFloor() {
 	if len(l.best) == l.k {
-		l.floor = max(l.floor, 0.9*l.best[l.k-1].merit)
+		l.floor = max(l.floor, l.best[l.k-1].merit/(1+l.leeway))
 	}
 }
 
