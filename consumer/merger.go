@@ -125,10 +125,17 @@ func (m *merger) report() {
 	if closed := m.core.Closed(); closed != tick.Unset {
 		report.Time = m.Rules.Tick.End(closed).UnixMicro()
 	}
-	for p, log := range m.logs {
-		report.Lag += max(0, log.end.Load()-m.core.Offset(p))
+	// A merger that waits for the slowest partition is not behind, whatever the others have written.
+	if p := m.core.Wants(); p < len(m.logs) && m.unread(p) > 0 {
+		for p := range m.logs {
+			report.Lag += m.unread(p)
+		}
 	}
 	m.seat.Update(m.checkpoints.describe(report), m.core.Stats())
+}
+
+func (m *merger) unread(partition int) int64 {
+	return max(0, m.logs[partition].end.Load()-m.core.Offset(partition))
 }
 
 func (m *merger) save(ctx context.Context) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -67,18 +68,15 @@ func (s *Store) node(ctx context.Context) (redis.Cmdable, error) {
 	return s.client, nil
 }
 
-// Keys lists the app's keys, in no order.
+// Keys lists the app's keys.
 func (s *Store) Keys(ctx context.Context) ([]string, error) {
 	node, err := s.node(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("listing keys in Redis: %w", err)
 	}
 	pattern := strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`).Replace(s.prefix) + "*"
-	var keys []string
 	scan := node.Scan(ctx, 0, pattern, 1000).Iterator()
-	for scan.Next(ctx) {
-		keys = append(keys, scan.Val())
-	}
+	keys := slices.Compact(slices.Sorted(scan.Vals(ctx))) // a scan may give a key twice
 	if err := scan.Err(); err != nil {
 		return nil, fmt.Errorf("listing keys in Redis: %w", err)
 	}

@@ -32,7 +32,7 @@ func (f *fileInput) read(cmd *cobra.Command, path string) ([]event.Event, file.S
 		return nil, file.Summary{}, err
 	}
 	bar := progress{w: cmd.ErrOrStderr(), what: "reading", bytes: true}
-	options.Progress = bar.set
+	options.Progress, options.Stdin = bar.set, cmd.InOrStdin()
 	events, summary, err := file.Load(cmd.Context(), path, options)
 	bar.clear()
 	if err == nil {

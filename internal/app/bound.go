@@ -28,7 +28,7 @@ type Range struct{ From, To Bound }
 func ParseBound(s string) (Bound, error) {
 	list, offsets := strings.CutPrefix(s, "offset:")
 	if !offsets {
-		t, err := timestamp.Parser{}.Parse([]byte(s))
+		t, err := timestamp.Parser{Format: timestamp.Auto, Zone: time.UTC}.Parse([]byte(s))
 		if err != nil {
 			return Bound{}, errors.New("give a time such as 2026-05-01T12:00:00Z, or offsets as offset:1000 or offset:0=1000,1=950")
 		}

@@ -35,6 +35,9 @@ func (c *Cutter) Take(events []event.Event, timestamp int64) (late int, err erro
 	}
 	c.clock.observe(t, written)
 	ahead := c.clock.isJump(t)
+	if c.held > 0 && c.clock.now != Unset {
+		c.reach(c.rules.Of(c.clock.now))
+	}
 	if ahead && c.held+len(events) > MaxHeld {
 		return 0, fmt.Errorf("its time %s is far ahead of the partition's, and the limit of %d events held ahead is reached: mend the producer's clock",
 			time.UnixMicro(t).UTC().Format(time.RFC3339), MaxHeld)
@@ -53,7 +56,12 @@ func (c *Cutter) Take(events []event.Event, timestamp int64) (late int, err erro
 }
 
 // Advance moves event time to t without an event.
-func (c *Cutter) Advance(t int64) { c.clock.advance(t) }
+func (c *Cutter) Advance(t int64) {
+	if t != Unset {
+		c.clock.advance(t)
+		c.reach(c.rules.Of(c.clock.now))
+	}
+}
 
 // Complete returns the last tick that event time has passed by the lateness.
 func (c *Cutter) Complete() int64 { return c.rules.closedAt(c.clock.now) }

@@ -39,12 +39,19 @@ func (q *Queue) Add(tick int64, interactions ...tracker.Interaction) (late bool)
 	return t.tick != tick
 }
 
-// hold adds an interaction that is far ahead, and counts it until its tick closes.
+// hold adds an interaction that is far ahead, and counts it until its tick is reached.
 func (q *Queue) hold(tick int64, in tracker.Interaction) {
 	t := q.find(tick)
 	t.interactions = append(t.interactions, in)
 	t.held++
 	q.held++
+}
+
+// reach stops counting the held interactions of the ticks through the given one.
+func (q *Queue) reach(tick int64) {
+	for i := 0; q.held > 0 && i < len(q.open) && q.open[i].tick <= tick; i++ {
+		q.held, q.open[i].held = q.held-q.open[i].held, 0
+	}
 }
 
 func (q *Queue) find(tick int64) *openTick {

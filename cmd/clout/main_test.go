@@ -1,0 +1,164 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/clout/clout/consumer"
+)
+
+// clout runs a command in this process.
+func clout(t *testing.T, args ...string) (stdout string, err error) {
+	t.Helper()
+	var out strings.Builder
+	root := newRoot()
+	root.SetOut(&out)
+	root.SetErr(t.Output())
+	root.SetArgs(args)
+	err = root.ExecuteContext(t.Context())
+	return out.String(), err
+}
+
+func tempFile(t *testing.T, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func changesOf(t *testing.T, args ...string) (changes []consumer.Change) {
+	t.Helper()
+	out, err := clout(t, args...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range strings.Lines(out) {
+		var c consumer.Change
+		if err := json.Unmarshal([]byte(line), &c); err != nil {
+			t.Fatalf("%q: %v", line, err)
+		}
+		changes = append(changes, c)
+	}
+	return changes
+}
+
+const smallStream = `source,target,time
+ann,bo,2026-05-01T12:00:10Z
+ann,cy,2026-05-01T12:00:20Z
+bo,di,2026-05-01T12:00:30Z
+ed,flo,2026-05-01T12:00:40Z
+gus,gus,2026-05-01T12:05:00Z
+`
+
+func TestRankPrintsTheListsAsOfTheLastEvent(t *testing.T) {
+	out, err := clout(t, "rank", tempFile(t, "events.csv", smallStream), "--lambda", "0.5")
+	const want = `
+diffusion (dds)
+as of 2026-05-01T12:06:00Z, 4 events
+value 2.50
+rank  account  score
+   1  ann       1.50
+   2  bo        0.50
+   3  ed        0.50
+
+reach (greedy)
+as of 2026-05-01T12:06:00Z, 4 events
+value 6, at least 100% of the best
+rank  account  score
+   1  ann          4
+   2  ed           2
+`
+	if err != nil || out != want {
+		t.Errorf("error %v with%swant%s", err, out, want)
+	}
+}
+
+func TestFlagsComeBeforeVariablesAndThoseBeforeTheFile(t *testing.T) {
+	events := tempFile(t, "events.csv", smallStream)
+	t.Setenv("CLOUT_CONFIG", tempFile(t, "clout.yaml", "k: 1\nalgorithm: count\nformat: jsonl\nbrokers: [a:1, b:2]\n"))
+	length := func(args ...string) int {
+		return len(changesOf(t, append([]string{"rank", events}, args...)...)[0].Top)
+	}
+	fromFile := length()
+	t.Setenv("CLOUT_K", "2")
+	if got := fmt.Sprint(fromFile, length(), length("-k", "3")); got != "1 2 3" {
+		t.Errorf("lengths %s", got)
+	}
+}
+
+func TestTheConfigFileListsRankings(t *testing.T) {
+	config := tempFile(t, "clout.yaml", `
+k: 1
+rankings:
+  - {name: near, algorithm: greedy, hops: 1}
+  - {algorithm: dd, k: 2, lambda: 1}
+  - {name: local, algorithm: greedy, scope: partition}
+`)
+	var got []string
+	for _, c := range changesOf(t, "rank", tempFile(t, "events.csv", smallStream), "--config", config, "--format", "jsonl") {
+		got = append(got, fmt.Sprint(c.Ranking, " ", c.Top))
+	}
+	if fmt.Sprint(got) != "[near [{1 ann 3}] dd [{1 ann 3} {2 bo 1}]]" {
+		t.Errorf("changes %v", got)
+	}
+}
+
+func TestAMistakeGetsOneLineWithItsFix(t *testing.T) {
+	events := tempFile(t, "events.csv", smallStream)
+	config := func(text string) string { return "serve --config " + tempFile(t, "clout.yaml", text) }
+	for command, want := range map[string]string{
+		"serv":                       "did you mean serve?",
+		"serve --tik 1m":             "unknown flag: --tik (see `clout serve --help`)",
+		"serve now":                  "takes only flags",
+		"serve --tick 0s":            "give at least 1ms",
+		"serve --tick 1500us":        "whole number of milliseconds",
+		"serve --lifetime 3":         "such as 1h or 14d",
+		"serve -k 0":                 "-k is 0",
+		"serve --algorithm pagerank": "set --algorithm to one of",
+		"serve --algorithm dd,dd":    "two rankings are named dd",
+		"serve --scope all":          "global, partition or both",
+		"serve --app a/b":            `--app "a/b" will not do`,
+		"serve --output-topic ..":    "--output-topic",
+		"serve --brokers kafka://user:secret@host:1":      "with a port and no scheme",
+		"serve --kafka-user ann":                          "SASL needs",
+		"serve --kafka-ca " + events:                      "holds no PEM certificate",
+		"replay":                                          "needs an --output-topic",
+		"replay --output-topic t --from soon":             "give a time such as",
+		"rank":                                            "takes one FILE",
+		"rank --scope partition " + events:                "give --scope global",
+		"produce --partitions 0 " + events:                "give 1 or more",
+		config("tick: 1m\ntik: 1m"):                       "line 2: there is no flag --tik",
+		config("k: 1\nk: 2"):                              "line 2: k is set twice",
+		config("k: [1, 2]"):                               "k takes a single value",
+		config("tick:"):                                   "tick has no value",
+		config("- tick"):                                  "write pairs",
+		config("yes: true"):                               "only be given on the command line",
+		config("rankings: greedy"):                        "rankings takes a list",
+		config("rankings:\n- name: x"):                    "line 2: the ranking needs an algorithm",
+		config("rankings:\n- {algorithm: dd, tick: 1s}"):  "a ranking has no key tick",
+		config("rankings:\n- {algorithm: dd, name: a/b}"): "will not do as a ranking's name",
+	} {
+		out, err := clout(t, strings.Fields(command)...)
+		if err == nil || out != "" || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") || strings.Contains(err.Error(), "secret@") {
+			t.Errorf("clout %s: error %q, want one line with %q", command, err, want)
+		}
+	}
+}
+
+func TestTheDemoPublishesChangingRankings(t *testing.T) {
+	lists := map[string]bool{}
+	for _, c := range changesOf(t, "demo", "--duration", "4s", "--tick", "200ms") {
+		if c.Ranking == "reach" && len(c.Top) > 0 {
+			lists[fmt.Sprint(c.Top)] = true
+		}
+	}
+	if len(lists) < 2 {
+		t.Errorf("the lists were %v", lists)
+	}
+}
