@@ -1,0 +1,233 @@
+package integration
+
+import (
+	"fmt"
+	"maps"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/redis/go-redis/v9"
+	"github.com/twmb/franz-go/pkg/kadm"
+
+	"github.com/clout/clout/integration/internal/rig"
+)
+
+const password = "correct-horse"
+
+// works checks a whole run with a restart, and that no secret shows in the logs.
+func (d *deployment) works() {
+	d.t.Helper()
+	events := stream(400, epoch)
+	d.serveAndStop(events[:200])
+	d.send(events[200:])
+	d.serve("--log-level", "debug")
+	d.finish(events)
+	for _, p := range d.processes {
+		if strings.Contains(p.Stderr.String(), password) {
+			d.t.Error("the password is in the log")
+		}
+	}
+}
+
+// refusesWith checks that a start with other settings ends with one clear line.
+func (d *deployment) refusesWith(overrides settings, phrases ...string) {
+	d.t.Helper()
+	other := *d
+	other.settings = maps.Clone(d.settings)
+	maps.Copy(other.settings, overrides)
+	p := other.start("serve")
+	p.refuses(phrases...)
+	if log := p.Stderr.String(); strings.Count(log, "\n") != 1 || strings.Contains(log, "horse") {
+		d.t.Errorf("want one line without the password:\n%s", log)
+	}
+}
+
+func TestAWrongAddressGetsOneClearLine(t *testing.T) {
+	t.Parallel()
+	d := deploy(t, 1, nil)
+	nobody := rig.FreeAddr()
+	d.refusesWith(settings{"brokers": nobody}, "Kafka at "+nobody, "--brokers")
+	d.refusesWith(settings{"redis": "redis://:" + password + "@" + nobody}, "Redis at "+nobody, "--redis")
+	d.refusesWith(settings{"redis": "redis://:" + password + "%zz@" + nobody}, "--redis is not a Redis URL")
+	d.refusesWith(settings{"redis": nobody}, "redis://host:port")
+}
+
+func TestSecureKafka(t *testing.T) {
+	t.Parallel()
+	certs, err := rig.NewCertificates(t.TempDir())
+	check(t, err)
+	sasl, mutual := rig.FreeAddr(), rig.FreeAddr()
+	const scram = "org.apache.kafka.common.security.scram.ScramLoginModule required;"
+	broker := ownKafka(t, rig.KafkaOptions{
+		Listeners: settings{"SASL_SSL": sasl, "SSL": mutual},
+		Settings: settings{
+			"ssl.keystore.type": "PEM", "ssl.keystore.location": certs.KeyStore,
+			"ssl.truststore.type": "PEM", "ssl.truststore.location": certs.CA, "listener.name.ssl.ssl.client.auth": "required",
+			"sasl.enabled.mechanisms":                               "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
+			"listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config": scram,
+			"listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": scram,
+			"listener.name.sasl_ssl.plain.sasl.jaas.config":         fmt.Sprintf(`org.apache.kafka.common.security.plain.PlainLoginModule required user_admin=%q user_guest=%[1]q;`, password),
+			"authorizer.class.name":                                 "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+			"super.users":                                           "User:ANONYMOUS;User:admin;User:CN=clout",
+		},
+		FormatArgs: []string{
+			"--add-scram", "SCRAM-SHA-256=[name=admin,password=" + password + "]",
+			"--add-scram", "SCRAM-SHA-512=[name=admin,password=" + password + "]",
+		},
+	})
+	passwordFile := filepath.Join(t.TempDir(), "password")
+	check(t, os.WriteFile(passwordFile, []byte(password+"\n"), 0o600))
+	// The test itself keeps to the plain listener.
+	secure := func(t *testing.T, overrides settings) *deployment {
+		d := deploy(t, 2, settings{"brokers": broker.Addr})
+		maps.Copy(d.settings, settings{"brokers": sasl, "kafka-ca": certs.CA, "kafka-sasl": "scram-sha-512", "kafka-user": "admin", "kafka-password": password})
+		maps.Copy(d.settings, overrides)
+		return d
+	}
+	noSASL := settings{"kafka-sasl": "", "kafka-user": ""}
+
+	t.Run("SCRAM-SHA-512", func(t *testing.T) { secure(t, nil).works() })
+	for _, mechanism := range []string{"scram-sha-256", "plain"} {
+		t.Run(mechanism, func(t *testing.T) {
+			d := secure(t, settings{"kafka-sasl": mechanism, "kafka-password": "", "kafka-password-file": passwordFile})
+			d.serve()
+			d.awaitOwners(1)
+		})
+	}
+	t.Run("mutual TLS", func(t *testing.T) {
+		d := secure(t, noSASL)
+		d.settings["brokers"] = mutual
+		d.refusesWith(nil, "--kafka-cert")
+		maps.Copy(d.settings, settings{"kafka-cert": certs.Cert, "kafka-key": certs.Key})
+		d.serve()
+		d.awaitOwners(1)
+	})
+	t.Run("wrong settings", func(t *testing.T) {
+		d := secure(t, nil)
+		d.refusesWith(settings{"kafka-password": "wrong-horse"}, "Authentication Failed", "--kafka-user")
+		d.refusesWith(settings{"kafka-password": "wrong-horse", "kafka-sasl": "plain"}, "Authentication Failed", "--kafka-user")
+		d.refusesWith(settings{"kafka-ca": "", "kafka-tls": "true"}, "--kafka-ca")
+		d.refusesWith(settings{"kafka-ca": ""}, "--kafka-tls")
+		d.refusesWith(noSASL, "--kafka-sasl")
+	})
+	t.Run("no right to create topics", func(t *testing.T) {
+		d := secure(t, settings{"kafka-sasl": "plain", "kafka-user": "guest"})
+		acls := kadm.NewACLs().Allow("User:guest").AllowHosts().Topics(d.app).Groups(d.app).
+			ResourcePatternType(kadm.ACLPatternPrefixed).Operations(kadm.OpRead, kadm.OpWrite, kadm.OpDescribe)
+		_, err := d.admin.CreateACLs(t.Context(), acls)
+		check(t, err)
+		topics := map[string]int{d.app + "-summaries": 2, d.output: 1, d.app + "-dead-letters": 1}
+		d.await(func() error { // for the ACLs to take hold
+			p := d.start("serve")
+			p.refuses()
+			for name, partitions := range topics {
+				if !strings.Contains(p.Stderr.String(), fmt.Sprintf("--create --topic %s --partitions %d --config cleanup.policy=", name, partitions)) {
+					return fmt.Errorf("no command for %s in:\n%s", name, p.Stderr.String())
+				}
+			}
+			return nil
+		})
+		for name, partitions := range topics {
+			d.createTopic(name, partitions, nil)
+		}
+		d.works()
+	})
+}
+
+func TestRedisWithTLSAndAnACLUser(t *testing.T) {
+	t.Parallel()
+	certs, err := rig.NewCertificates(t.TempDir())
+	check(t, err)
+	server := ownRedis(t, rig.RedisOptions{Config: []string{
+		"port 0", "tls-port PORT", "tls-cert-file " + certs.Cert, "tls-key-file " + certs.Key, "tls-ca-cert-file " + certs.CA,
+		"user default off", "user clout on >" + password + " ~clout:* +@all -@dangerous",
+	}})
+	d := deploy(t, 2, settings{
+		"redis": "rediss://" + server.Addr, "redis-ca": certs.CA, "redis-cert": certs.Cert, "redis-key": certs.Key,
+		"redis-user": "clout", "redis-password": password,
+	})
+	d.refusesWith(settings{"redis-password": "wrong-horse"}, "WRONGPASS", "CLOUT_REDIS_PASSWORD")
+	d.refusesWith(settings{"redis-user": "", "redis-password": ""}, "NOAUTH", "CLOUT_REDIS_PASSWORD")
+	d.refusesWith(settings{"redis-ca": ""}, "--redis-ca")
+	d.works()
+}
+
+func TestSentinelFailover(t *testing.T) {
+	t.Parallel()
+	auth := []string{"requirepass " + password, "masterauth " + password, "repl-diskless-sync-delay 0"}
+	primary := ownRedis(t, rig.RedisOptions{Config: auth})
+	primaryAt := strings.Replace(primary.Addr, ":", " ", 1)
+	replica := ownRedis(t, rig.RedisOptions{Config: append(auth, "replicaof "+primaryAt)})
+	sentinel := ownRedis(t, rig.RedisOptions{Sentinel: true, Config: []string{
+		"requirepass other-horse", "sentinel monitor main " + primaryAt + " 1", "sentinel auth-pass main " + password,
+		"sentinel down-after-milliseconds main 2000", "sentinel failover-timeout main 5000",
+	}})
+	d := deploy(t, 3, settings{
+		"redis": "redis://" + sentinel.Addr + "?master_name=main", "redis-password": password, "redis-sentinel-password": "other-horse",
+		"checkpoint-every": "500ms",
+	})
+	d.refusesWith(settings{"redis-sentinel-password": "wrong-horse"}, "WRONGPASS")
+	watcher := redis.NewSentinelClient(&redis.Options{Addr: sentinel.Addr, Password: "other-horse"})
+	defer watcher.Close()
+	d.await(func() error {
+		if replicas := watcher.Replicas(t.Context(), "main").Val(); len(replicas) == 0 || replicas[0]["master-link-status"] != "ok" {
+			return fmt.Errorf("the Sentinel knows of the replicas %v", replicas)
+		}
+		return nil
+	})
+
+	events := stream(1000, epoch)
+	d.send(events[:300])
+	d.serve()
+	d.awaitIdle()
+	d.send(events[300:600])
+	primary.Kill()
+	d.send(events[600:])
+	d.finish(events)
+	if now := watcher.GetMasterAddrByName(t.Context(), "main").Val(); strings.Join(now, ":") != replica.Addr {
+		t.Errorf("the primary is %v", now)
+	}
+}
+
+func TestRedisCluster(t *testing.T) {
+	t.Parallel()
+	const nodes, slots = 3, 16384
+	d := deploy(t, 2, nil)
+	var clients []*redis.Client
+	var firstBus string
+	for i := range nodes {
+		_, bus, _ := net.SplitHostPort(rig.FreeAddr())
+		server := ownRedis(t, rig.RedisOptions{Config: []string{"cluster-enabled yes", "cluster-port " + bus}})
+		client := redis.NewClient(&redis.Options{Addr: server.Addr})
+		defer client.Close()
+		check(t, client.ClusterAddSlotsRange(t.Context(), i*slots/nodes, (i+1)*slots/nodes-1).Err())
+		if clients = append(clients, client); i == 0 {
+			firstBus = bus
+			continue
+		}
+		host, port, _ := net.SplitHostPort(clients[0].Options().Addr)
+		check(t, client.Do(t.Context(), "CLUSTER", "MEET", host, port, firstBus).Err())
+	}
+	for _, client := range clients {
+		d.await(func() error {
+			if info := client.ClusterInfo(t.Context()).Val(); !strings.Contains(info, "cluster_state:ok") {
+				return fmt.Errorf("the cluster says %s", info)
+			}
+			return nil
+		})
+	}
+	// It is told of one node, which does not hold the app's keys.
+	slot := int(clients[0].ClusterKeySlot(t.Context(), d.key("values")).Val())
+	d.settings["redis"] = "redis://" + clients[(slot*nodes/slots+1)%nodes].Options().Addr
+	d.works()
+	d.processes[1].stop()
+	d.run("reset", "--yes")
+	for _, client := range clients {
+		if n := client.DBSize(t.Context()).Val(); n > 0 {
+			t.Errorf("reset left %d keys", n)
+		}
+	}
+}

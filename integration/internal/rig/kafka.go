@@ -1,0 +1,88 @@
+package rig
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+)
+
+// KafkaOptions vary a broker. The zero value gives one plain listener.
+type KafkaOptions struct {
+	// Addr is where the plain listener listens, and Advertised where it sends clients.
+	Addr, Advertised string
+	// Listeners adds listeners by security protocol, such as SASL_SSL.
+	Listeners map[string]string
+	Settings  map[string]string
+	// FormatArgs go to the tool that formats the storage.
+	FormatArgs []string
+}
+
+// brokerSettings suit a lone node that tests are waiting for.
+var brokerSettings = map[string]string{
+	"process.roles": "broker,controller", "node.id": "1", "controller.listener.names": "CONTROLLER",
+	"offsets.topic.replication.factor": "1", "offsets.topic.num.partitions": "1",
+	"transaction.state.log.replication.factor": "1", "transaction.state.log.min.isr": "1", "transaction.state.log.num.partitions": "1",
+	"group.initial.rebalance.delay.ms": "0", "group.min.session.timeout.ms": "2000",
+	"log.cleaner.backoff.ms": "500", "log.cleaner.dedupe.buffer.size": "4194304",
+}
+
+// StartKafka starts a KRaft node of Apache Kafka, with its files in a new folder under dir.
+func StartKafka(ctx context.Context, dir string, o KafkaOptions) (*Server, error) {
+	jars, err := kafkaJars(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{Addr: cmp.Or(o.Addr, FreeAddr())}
+	if s.Dir, err = os.MkdirTemp(dir, "kafka-"); err != nil {
+		return nil, err
+	}
+	controller := FreeAddr()
+	others := ""
+	for _, protocol := range slices.Sorted(maps.Keys(o.Listeners)) {
+		others += "," + protocol + "://" + o.Listeners[protocol]
+	}
+	settings := maps.Clone(brokerSettings)
+	maps.Copy(settings, map[string]string{
+		"log.dirs": "data", "controller.quorum.voters": "1@" + controller,
+		"listeners":                      "CONTROLLER://" + controller + ",PLAINTEXT://" + s.Addr + others,
+		"advertised.listeners":           "PLAINTEXT://" + cmp.Or(o.Advertised, s.Addr) + others,
+		"listener.security.protocol.map": "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SSL:SSL,SASL_SSL:SASL_SSL",
+	})
+	maps.Copy(settings, o.Settings)
+	var properties strings.Builder
+	for name, value := range settings {
+		fmt.Fprintf(&properties, "%s=%s\n", name, value)
+	}
+	if err := os.WriteFile(filepath.Join(s.Dir, "server.properties"), []byte(properties.String()), 0o600); err != nil {
+		return nil, err
+	}
+
+	// The optimising compiler would take a core from the tests for minutes.
+	java := []string{"java", "-Xmx1g", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", "-cp", filepath.Join(jars, "*")}
+	format := slices.Concat(java, []string{"kafka.tools.StorageTool", "format", "-t", "Y2xvdXQtdGVzdC1rYWZrYQ", "-c", "server.properties"}, o.FormatArgs)
+	cmd := exec.CommandContext(ctx, format[0], format[1:]...)
+	cmd.Dir = s.Dir
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("formatting Kafka's storage, which needs Java 17 or later: %w\n%s", err, out)
+	}
+	s.command = slices.Concat(java, []string{"kafka.Kafka", "server.properties"})
+	s.ready = func(ctx context.Context) error { return pingKafka(ctx, s.Addr) }
+	return s, s.Restart(ctx)
+}
+
+func pingKafka(ctx context.Context, addr string) error {
+	client, err := kgo.NewClient(kgo.SeedBrokers(addr))
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	return client.Ping(ctx)
+}
