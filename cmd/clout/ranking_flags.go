@@ -52,7 +52,8 @@ func (f *paramFlags) register(fs *pflag.FlagSet) {
 	durationVar(fs, &f.halfLife, "half-life", 0, 0, "how fast dds and dd forget, or 0s for never")
 	fs.IntVar(&f.MaxAccounts, "max-accounts", 0, "the most accounts that dds keeps (default: the algorithm's)")
 	choiceVar(fs, &f.Model, "model", "", "the cascade model, if not the algorithm's own", "ic", "lt", "mia")
-	fs.StringVar(&f.Probability, "probability", "", "edge probabilities: weighted-cascade, trivalency, frequency, event, or a number")
+	fs.StringVar(&f.Probability, "probability", "", "edge probabilities: weighted-cascade, trivalency, frequency, logistic, event, or a number")
+	fs.Float64Var(&f.Cutoff, "cutoff", 0, "the probability below which f-celf and dm ignore a path (default: the algorithm's)")
 }
 
 func (f *paramFlags) params(rules tick.Rules) algorithm.Params {

@@ -10,12 +10,14 @@ import (
 	"github.com/clout/clout/sketch"
 	"github.com/clout/clout/tracker"
 	"github.com/clout/clout/tracker/dds"
+	"github.com/clout/clout/tracker/dm"
+	"github.com/clout/clout/tracker/nfamily"
 	"github.com/clout/clout/tracker/tdn"
 )
 
 // Params holds the parameters of every algorithm. Each ignores those that it
-// does not use. Zero Epsilon, Delta, Samples, Lambda and MaxAccounts stand for
-// the algorithm's default.
+// does not use. Zero Epsilon, Delta, Samples, Lambda, MaxAccounts and Cutoff
+// stand for the algorithm's default.
 type Params struct {
 	K           int
 	Hops        int // 0 is unlimited
@@ -30,6 +32,7 @@ type Params struct {
 	MaxAccounts int
 	Model       string
 	Probability string
+	Cutoff      float64
 }
 
 type constructor func(Params) (tracker.Tracker, error)
@@ -45,6 +48,11 @@ var algorithms = []struct {
 	{"hist-approx", reach(tdn.NewHistApprox)},
 	{"greedy", reach(tdn.NewGreedy)},
 	{"count", reach(tdn.NewCount)},
+	{"f-celf", families(nfamily.NewCELF)},
+	{"f-rrs", families(nfamily.NewRRS)},
+	{"dm", paths(dm.New)},
+	{"dm-c", paths(dm.NewCore)},
+	{"dm-t", paths(dm.NewTruss)},
 }
 
 // flags gives the flag that sets each field of the algorithms' options.
@@ -57,6 +65,9 @@ var flags = map[string]string{
 	"Lambda":      "--lambda",
 	"HalfLife":    "--half-life",
 	"MaxAccounts": "--max-accounts",
+	"Model":       "--model",
+	"Probability": "--probability",
+	"Cutoff":      "--cutoff",
 }
 
 // Names returns the names that New knows.

@@ -46,6 +46,7 @@ func (c Config) settings() map[string]string {
 			setUnlessZero(settings, "--max-accounts"+of, p.MaxAccounts)
 			setUnlessZero(settings, "--model"+of, p.Model)
 			setUnlessZero(settings, "--probability"+of, p.Probability)
+			setUnlessZero(settings, "--cutoff"+of, p.Cutoff)
 		}
 		setUnlessZero(settings, "the list of "+scope+" rankings", strings.Join(names, ","))
 	}

@@ -1,0 +1,198 @@
+package nfamily
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/clout/clout/internal/cascade"
+	"github.com/clout/clout/internal/dense"
+)
+
+// A model says how much of a family's root each member would win as a seed.
+type model interface {
+	// shares fills in that amount for each member, given the indexes of those
+	// that are seeds already.
+	shares(f family, seeds []int, into []int64)
+}
+
+// A ledger keeps the greedy choice of seeds up to date.
+//
+// It holds each account's spread alone, and how much of that each seed takes
+// away, given the seeds above it. That yields any account's gain at any place in
+// the list, so the list can be checked from the top without opening a family.
+// Families are opened only in the infected regions: the first is those that an
+// update changes, and each further one is those of a seed that must move.
+type ledger struct {
+	families
+	model      model
+	candidates *cascade.Candidates
+	overlaps   [][]overlap
+
+	seeds   []node
+	place   []int32 // of each node among the seeds, from 1; 0 if it is none
+	settled int32   // how many seeds have been checked
+	calls   uint64
+
+	present       []int
+	before, after []int64
+}
+
+// An overlap is what an account's gain loses to a seed.
+type overlap struct {
+	seed   node
+	amount int64
+}
+
+func newLedger(n *cascade.Network, m model) ledger {
+	return ledger{model: m, candidates: cascade.NewCandidates(n.Graph().IDs())}
+}
+
+func (l *ledger) extend(nodes, families int) {
+	l.families.extend(nodes, families)
+	l.overlaps, l.place = dense.Extend(l.overlaps, nodes), dense.Extend(l.place, nodes)
+}
+
+// enter gives an empty family its members, and counts it.
+func (l *ledger) enter(f family, nodes []node) {
+	l.fill(f, nodes)
+	l.book(f, 1)
+}
+
+// withdraw undoes enter.
+func (l *ledger) withdraw(f family) {
+	if len(l.members[f]) > 0 {
+		l.book(f, -1)
+		l.empty(f)
+	}
+}
+
+// expect prepares for the withdrawal of so many members. If they are a large
+// part of all, it is faster to seat the seeds anew than to carry them along.
+func (l *ledger) expect(infected int) {
+	if infected > l.size/4 {
+		for _, s := range l.seeds {
+			l.place[s] = 0
+		}
+		l.seeds = l.seeds[:0]
+		clear(l.overlaps)
+	}
+}
+
+func (l *ledger) book(f family, sign int64) {
+	l.before = l.shares(f, nil, l.before)
+	for i, m := range l.members[f] {
+		l.candidates.Add(m.node, sign*l.before[i])
+	}
+	if len(l.seeds) > 0 {
+		l.bookSeeds(f, 1, int32(len(l.seeds)), sign)
+	}
+}
+
+// bookSeeds adds or takes out a family's overlaps with the seeds in a range of
+// places.
+func (l *ledger) bookSeeds(f family, first, last int32, sign int64) {
+	members := l.members[f]
+	l.present = l.present[:0]
+	above := 0
+	for i, m := range members {
+		if p := l.place[m.node]; p != 0 && p <= last {
+			if l.present = append(l.present, i); p < first {
+				above++
+			}
+		}
+	}
+	if above == len(l.present) {
+		return
+	}
+	slices.SortFunc(l.present, func(i, j int) int { return cmp.Compare(l.place[members[i].node], l.place[members[j].node]) })
+	l.before = l.shares(f, l.present[:above], l.before)
+	for n := above; n < len(l.present) && l.before[0] != 0; n++ {
+		l.after = l.shares(f, l.present[:n+1], l.after)
+		for i, m := range members {
+			if lost := l.before[i] - l.after[i]; lost != 0 {
+				l.addOverlap(m.node, members[l.present[n]].node, sign*lost)
+			}
+		}
+		l.before, l.after = l.after, l.before
+	}
+}
+
+func (l *ledger) shares(f family, seeds []int, buffer []int64) []int64 {
+	buffer = slices.Grow(buffer[:0], len(l.members[f]))[:len(l.members[f])]
+	l.model.shares(f, seeds, buffer)
+	return buffer
+}
+
+func (l *ledger) addOverlap(u, seed node, amount int64) {
+	list := l.overlaps[u]
+	// The newest seed is the likeliest, and comes last.
+	for i := len(list) - 1; i >= 0; i-- {
+		if list[i].seed == seed {
+			if list[i].amount += amount; list[i].amount == 0 {
+				l.overlaps[u] = slices.Delete(list, i, i+1)
+			}
+			return
+		}
+	}
+	l.overlaps[u] = append(list, overlap{seed, amount})
+}
+
+// choose checks the list from the top, and drops the seeds that were pushed off
+// its end.
+func (l *ledger) choose(k int) []cascade.Pick {
+	l.settled = 0
+	picks := l.candidates.Choose(k, l)
+	for last := int32(len(l.seeds)); last > l.settled; last-- {
+		s := l.seeds[last-1]
+		l.bookAround(s, last, last, -1)
+		l.place[s], l.seeds = 0, l.seeds[:last-1]
+	}
+	return picks
+}
+
+// Gain returns what u adds to the seeds that have been checked.
+func (l *ledger) Gain(u node) int64 {
+	l.calls++
+	gain := l.candidates.Alone(u)
+	for _, o := range l.overlaps[u] {
+		if l.place[o.seed] <= l.settled {
+			gain -= o.amount
+		}
+	}
+	return gain
+}
+
+// Admit gives u the next place, which it usually has already. Otherwise those
+// that it overtakes move down by one.
+func (l *ledger) Admit(u node) {
+	l.settled++
+	to, from := l.settled, l.place[u]
+	switch from {
+	case to:
+		return
+	case 0:
+		l.bookAround(u, to, int32(len(l.seeds)), -1)
+		l.seeds = append(l.seeds, u)
+		from = int32(len(l.seeds))
+	default:
+		l.bookAround(u, to, from, -1)
+	}
+	copy(l.seeds[to:from], l.seeds[to-1:])
+	l.seeds[to-1] = u
+	for p := to; p <= from; p++ {
+		l.place[l.seeds[p-1]] = p
+	}
+	l.bookAround(u, to, from, 1)
+}
+
+// bookAround is bookSeeds for all of u's families.
+func (l *ledger) bookAround(u node, first, last int32, sign int64) {
+	if first > last {
+		return
+	}
+	for _, m := range l.of[u] {
+		l.bookSeeds(m.family, first, last, sign)
+	}
+}
+
+func (l *ledger) Calls() uint64 { return l.calls }

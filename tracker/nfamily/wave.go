@@ -1,0 +1,53 @@
+package nfamily
+
+import "github.com/clout/clout/internal/dense"
+
+// A wave is a breadth-first walk through all the worlds of a bundle at once.
+type wave struct {
+	seen    []worlds
+	fresh   []worlds // those of seen that have not been passed on yet
+	reached []node
+	queue   []node
+}
+
+func (w *wave) extend(nodes int) {
+	w.seen, w.fresh = dense.Extend(w.seen, nodes), dense.Extend(w.fresh, nodes)
+}
+
+func (w *wave) reset() {
+	for _, u := range w.reached {
+		w.seen[u] = 0
+	}
+	w.reached = w.reached[:0]
+}
+
+// enter brings the wave to u in some worlds.
+func (w *wave) enter(u node, in worlds) {
+	if in &^= w.seen[u]; in == 0 {
+		return
+	}
+	if w.seen[u] == 0 {
+		w.reached = append(w.reached, u)
+	}
+	if w.fresh[u] == 0 {
+		w.queue = append(w.queue, u)
+	}
+	w.seen[u] |= in
+	w.fresh[u] |= in
+}
+
+// run follows the links as far as they go. It enters no node in the worlds in
+// which that is blocked.
+func (w *wave) run(links [][]link, blocked []worlds) {
+	for i := 0; i < len(w.queue); i++ {
+		u := w.queue[i]
+		fresh := w.fresh[u]
+		w.fresh[u] = 0
+		for _, l := range links[u] {
+			if in := fresh & l.in; in != 0 {
+				w.enter(l.node, in&^blocked[l.node])
+			}
+		}
+	}
+	w.queue = w.queue[:0]
+}
