@@ -1,6 +1,7 @@
 package algorithm_test
 
 import (
+	"bytes"
 	"math"
 	"strings"
 	"testing"
@@ -41,6 +42,24 @@ func TestConformance(t *testing.T) {
 				})
 			})
 		}
+	}
+}
+
+// A restored tracker has none of the caches that a large stream builds up, such
+// as hubs, so it is the twin from scratch.
+func TestCachesDoNotShow(t *testing.T) {
+	batches := trackertest.HeavyTailed(45, 80, 30)
+	for _, name := range algorithm.Names() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			warm := mustNew(t, name, defaults)
+			for i := range batches {
+				cold := trackertest.Restore(t, mustNew(t, name, defaults), trackertest.Save(t, warm))
+				if got, want := answers(warm, batches[i:i+1]), answers(cold, batches[i:i+1]); !bytes.Equal(got, want) {
+					t.Fatalf("got %s, want %s", got, want)
+				}
+			}
+		})
 	}
 }
 

@@ -113,6 +113,19 @@ func BenchmarkState(b *testing.B) {
 	runtime.KeepAlive(batches)
 }
 
+// BenchmarkSparseMemory measures the graph of all of Higgs, which has two accounts
+// for every three edges, ids' text included.
+func BenchmarkSparseMemory(b *testing.B) {
+	higgs := trackertest.Higgs
+	higgs.Lifetime = 30 * trackertest.Day
+	batches := higgs.Batches(b)
+	before, tr := trackertest.Heap(), mustNew(b, "greedy", defaults)
+	trackertest.Follow(tr, batches)
+	b.ReportMetric(float64(trackertest.Heap()-before)/float64(tr.Stats().Edges), "B/edge")
+	b.ReportMetric(0, "ns/op")
+	runtime.KeepAlive(batches)
+}
+
 // BenchmarkHub times a small tick beside an account with a million followers,
 // which gains and loses some in each.
 func BenchmarkHub(b *testing.B) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/clout/clout/internal/dense"
 	"github.com/clout/clout/internal/wire"
+	"github.com/clout/clout/tracker"
 )
 
 // Encode writes the graph, and returns the ranks by which it named the nodes.
@@ -68,11 +69,40 @@ func Decode(r *wire.Reader, undirected bool) *Graph {
 			if r.Err() != nil {
 				return g
 			}
-			g.link(Edge{u, v}, uint32(cohort))
+			g.out.add(u, v, uint32(cohort))
+			g.cohorts.all[cohort].live++
+			g.edges++
 		}
 	}
+	g.index()
 	g.check(r)
 	return g
+}
+
+// index builds the queues and the incoming edges from the outgoing ones. Knowing
+// all sizes beforehand, it moves nothing twice.
+func (g *Graph) index() {
+	for i := range g.cohorts.all {
+		if c := &g.cohorts.all[i]; c.expires != tracker.Never {
+			c.queue = make([]Edge, 0, c.live)
+		}
+	}
+	if !g.undirected {
+		degrees := make([]uint32, g.ids.End())
+		for _, v := range g.out.slots {
+			degrees[v]++
+		}
+		for v := range g.ids.All() {
+			g.in.resize(&g.in.sets[v], classFor(int(degrees[v])))
+		}
+	}
+	for u := range g.ids.All() {
+		for v, cohort := range g.labelled(u) {
+			if g.cohorts.enqueue(cohort, Edge{u, v}); !g.undirected {
+				g.in.Add(v, u)
+			}
+		}
+	}
 }
 
 // check fails r unless Apply could have built the graph.

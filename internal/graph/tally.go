@@ -129,7 +129,8 @@ func (t *Tally) Encode(w *wire.Writer, n dense.Numbering) {
 
 // Decode fills an empty tally, over a decoded graph, with what Encode wrote.
 func (t *Tally) Decode(r *wire.Reader) {
-	g, total := t.graph, int64(0)
+	g, total, edges := t.graph, int64(0), t.graph.edges
+	lasting := make([]bool, len(g.out.slots)) // whether a share lasts as long as the edge
 	for range r.Len() {
 		e := Edge{Node(r.Index(g.ids.End())), Node(r.Index(g.ids.End()))}
 		expires, count := r.Int(), r.Int()
@@ -143,9 +144,15 @@ func (t *Tally) Decode(r *wire.Reader) {
 			return
 		}
 		total += count
+		lasting[i] = lasting[i] || expires == g.cohorts.all[g.out.labels[i]].expires
 		t.add(e, expires, count)
 	}
-	if len(t.edges) != g.edges {
-		r.Fail("an edge without a count")
+	for _, lasts := range lasting {
+		if lasts {
+			edges--
+		}
+	}
+	if edges != 0 {
+		r.Fail("an edge that outlives its counts")
 	}
 }

@@ -50,11 +50,17 @@ func (o *Oracle) finish(n int) []Candidate {
 	if o.pick(n, 2); len(o.picks) == n {
 		return o.picks
 	}
-	// An account without targets gains one at most, so it matters only now.
+	// An account without targets gains one at most, so it matters only now. If it
+	// is not covered, it is the one gain of a source that is still in the queue.
 	if o.hops != 0 && o.Value(0) < o.graph.IDs().Len() {
-		for u := range o.graph.IDs().All() {
-			if o.out.Degree(u) == 0 && o.covering(u) == 0 {
-				o.queue.again.push(Candidate{1, u, o.graph.IDs().Prefix(u)})
+		for _, c := range slices.Clone(o.queue.again.items) {
+			if o.covering(c.Node) == 0 {
+				continue
+			}
+			for _, v := range o.out.Slots(c.Node) {
+				if v != 0 && o.out.Degree(v) == 0 && o.covering(v) == 0 {
+					o.queue.again.push(Candidate{1, v, o.graph.IDs().Prefix(v)})
+				}
 			}
 		}
 	}

@@ -122,7 +122,7 @@ func (o *Oracle) Live() *Lineup {
 	out := o.graph.Out()
 	o.turnTo(out, o.near != nil)
 	if o.near != nil {
-		o.live = o.near.Lineup()
+		o.live, o.ceilings = o.near.Lineup(), ceilings{} // needed for parts only
 		return o.live
 	}
 	o.sources = o.sources[:0]

@@ -18,6 +18,7 @@ type Scores[T int32 | int64] struct {
 	listed    []bool
 	shortlist []graph.Node
 	floor     int64
+	ranOut    bool // whether more nodes were asked for than have a score
 	lineup    Lineup
 }
 
@@ -49,9 +50,10 @@ func (s *Scores[T]) of(u graph.Node) T {
 // Lineup returns the nodes in order. It is valid until the next call to Add or
 // Lineup.
 func (s *Scores[T]) Lineup() *Lineup {
-	if read := s.lineup.sorted; len(read) > 0 {
+	if read := s.lineup.sorted; len(read) > 0 && !s.ranOut {
 		s.floor = max(s.floor, floorUnder(int64(read[len(read)-1].Key-s.offset)))
 	}
+	s.ranOut = false
 	s.lineup.Reset(s.ids)
 	kept := s.shortlist[:0]
 	for _, u := range s.shortlist {
@@ -68,7 +70,7 @@ func (s *Scores[T]) Lineup() *Lineup {
 func floorUnder(score int64) int64 { return score - score/3 }
 
 func (s *Scores[T]) lowerFloor() bool {
-	if s.floor == 1 {
+	if s.ranOut = s.floor == 1; s.ranOut {
 		return false
 	}
 	next := int64(1)
@@ -85,5 +87,6 @@ func (s *Scores[T]) lowerFloor() bool {
 			s.lineup.Add(graph.Node(u), int(value)+s.offset)
 		}
 	}
-	return len(s.shortlist) > before
+	s.ranOut = len(s.shortlist) == before
+	return !s.ranOut
 }
