@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"runtime/pprof"
 	"sync"
 	"time"
 
@@ -25,6 +27,7 @@ func newReplay() *cobra.Command {
 		servers serverFlags
 		mapping mappingFlags
 		span    app.Range
+		profile string
 	)
 	cmd := &cobra.Command{
 		Use:   "replay --output-topic TOPIC",
@@ -45,6 +48,11 @@ With --from it first warms up on one lifetime of earlier events.`,
 			if err != nil {
 				return err
 			}
+			stopProfile, err := startProfile(profile)
+			if err != nil {
+				return err
+			}
+			defer stopProfile()
 			ctx, stderr := cmd.Context(), cmd.ErrOrStderr()
 			return servers.withApp(ctx, cfg, service.log.logger(stderr), func(live *app.App) error {
 				a, err := live.Replay(ctx, cfg.OutputTopic)
@@ -71,9 +79,25 @@ With --from it first warms up on one lifetime of earlier events.`,
 	service.register(fs)
 	output := fs.Lookup("output-topic")
 	output.DefValue, output.Usage = "", "the replay's own `topic` of changes (required)"
+	fs.StringVar(&profile, "cpu-profile", "", "write a profile for go tool pprof to this `file`")
 	servers.register(fs)
 	mapping.register(fs)
 	return cmd
+}
+
+// startProfile profiles into a file, if one is named, until stop is called.
+func startProfile(path string) (stop func(), err error) {
+	if path == "" {
+		return func() {}, nil
+	}
+	f, err := os.Create(path)
+	if err != nil {
+		return nil, fmt.Errorf("--cpu-profile: %w", err)
+	}
+	return func() {
+		pprof.StopCPUProfile()
+		f.Close()
+	}, pprof.StartCPUProfile(f)
 }
 
 // replay runs a replay and shows its progress.
