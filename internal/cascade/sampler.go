@@ -13,7 +13,7 @@ type Sampler struct{ set Marks }
 func (s *Sampler) Draw(n *Network, root Node, key uint64) []Node {
 	s.set.Clear()
 	s.set.Raise(root, 1)
-	for i := 0; i < len(s.set.nodes); i++ {
+	for i := 0; i < len(s.set.nodes); i++ { //nolint:intrange // the list grows
 		v := s.set.nodes[i]
 		coins := Mix(key, n.keys[v])
 		if n.model == LT {

@@ -28,7 +28,7 @@ func Simulate(n *Network, seeds []Node, runs int, random *rand.PCG) Estimate {
 		for _, u := range seeds {
 			active.Raise(u, 1)
 		}
-		for i := 0; i < len(active.nodes); i++ {
+		for i := 0; i < len(active.nodes); i++ { //nolint:intrange // the list grows
 			for _, a := range n.Out(active.nodes[i]) {
 				if active.Get(a.Node) == 0 && succeeds(a) {
 					active.Raise(a.Node, 1)

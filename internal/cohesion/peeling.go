@@ -27,7 +27,7 @@ func (n *Numbers) setLevel(x element, level int32) {
 // on to its peers. No other can rise after one insertion.
 func (n *Numbers) raise() {
 	n.rising = n.rising[:0]
-	for i := 0; i < len(n.hopeful.queue); i++ {
+	for i := 0; i < len(n.hopeful.queue); i++ { //nolint:intrange // the list grows
 		x := n.hopeful.queue[i]
 		level, count := n.levels[x], int32(0)
 		for a, b := range n.supports(x) {

@@ -39,7 +39,7 @@ func (w *wave) enter(u node, in worlds) {
 // run follows the links as far as they go. It enters no node in the worlds in
 // which that is blocked.
 func (w *wave) run(links [][]link, blocked []worlds) {
-	for i := 0; i < len(w.queue); i++ {
+	for i := 0; i < len(w.queue); i++ { //nolint:intrange // the queue grows
 		u := w.queue[i]
 		fresh := w.fresh[u]
 		w.fresh[u] = 0
