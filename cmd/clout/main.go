@@ -66,6 +66,7 @@ by a key of its name in the --config file. Flags come first, and the file last.`
 		newProduce(),
 		newWatch(),
 		newRank(),
+		newEval(),
 		newReplay(),
 		newStatus(),
 		newReset(),

@@ -1,0 +1,12 @@
+// Package usage reads what the process has used.
+package usage
+
+import "runtime"
+
+// Heap collects the garbage, and returns the bytes in use on the heap.
+func Heap() int {
+	runtime.GC()
+	var m runtime.MemStats
+	runtime.ReadMemStats(&m)
+	return int(m.HeapAlloc)
+}
