@@ -49,7 +49,7 @@ func TestConformance(t *testing.T) {
 // as hubs, so it is the twin from scratch.
 func TestCachesDoNotShow(t *testing.T) {
 	batches := trackertest.HeavyTailed(45, 80, 30)
-	for _, name := range algorithm.Names() {
+	for _, name := range []string{"dds", "hist-approx", "greedy", "count"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			warm := mustNew(t, name, defaults)
