@@ -16,6 +16,7 @@ import (
 	"github.com/clout/clout/internal/demo"
 	"github.com/clout/clout/internal/event"
 	"github.com/clout/clout/internal/load"
+	"github.com/clout/clout/internal/web"
 )
 
 const demoPartitions = 3
@@ -27,6 +28,7 @@ type demoCommand struct {
 	service  serviceFlags
 	input    fileInput
 	watcher  watcher
+	http     httpFlags
 	duration time.Duration
 }
 
@@ -36,7 +38,8 @@ func newDemo() *cobra.Command {
 		Use:   "demo [FILE]",
 		Short: "Run the whole service with nothing else installed",
 		Long: `Runs the real service on a Kafka-protocol broker and a Redis inside this process,
-on free loopback ports, and shows the rankings as they change. Nothing is kept.
+on free loopback ports, and shows the rankings as they change, here and on a live
+page. Nothing is kept.
 
 Without a file it is fed a seeded stream of cascades whose leaders rise and fade, and the
 defaults are --tick 1s --lifetime 20s --half-life 10s --lateness 200ms. A file
@@ -54,6 +57,7 @@ is played in about half a minute.`,
 	fs := cmd.Flags()
 	durationVar(fs, &d.duration, "duration", 0, 0, "stop after this long, or 0s for never")
 	d.watcher.registerFormat(fs)
+	d.http.register(fs)
 	d.service.register(fs)
 	d.service.registerLive(fs)
 	d.input.register(fs)
@@ -83,6 +87,11 @@ func (d *demoCommand) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 	}
+	log := d.service.log.logger(cmd.ErrOrStderr())
+	if err := d.http.listen(cmd.Flags(), log); err != nil {
+		return err
+	}
+	defer d.http.close()
 	embedded, err := demo.Start()
 	if err != nil {
 		return err
@@ -98,8 +107,11 @@ func (d *demoCommand) run(cmd *cobra.Command, args []string) error {
 		fmt.Sprintf("clout demo: Kafka at %s, Redis at %s", embedded.Broker(), embedded.RedisURL()),
 		fmt.Sprintf("Subscribe:  kcat -C -b %s -t %s", embedded.Broker(), cfg.OutputTopic),
 	}
+	if d.http.Listener != nil {
+		d.watcher.header = append(d.watcher.header, "Live page:  "+web.URL(d.http.Listener))
+	}
 	servers := serverFlags{kafka: kafkaFlags{brokers: []string{embedded.Broker()}}, redis: redisFlags{url: embedded.RedisURL()}}
-	return servers.withApp(ctx, cfg, d.service.log.logger(cmd.ErrOrStderr()), func(a *app.App) error {
+	return servers.withApp(ctx, cfg, log, func(a *app.App) error {
 		return d.play(ctx, cmd, a, func(ctx context.Context, loader *load.Loader) error {
 			if len(args) > 0 {
 				return demo.FeedEvents(ctx, loader, events)
@@ -131,7 +143,7 @@ func (d *demoCommand) play(ctx context.Context, cmd *cobra.Command, a *app.App, 
 		fmt.Fprintln(cmd.ErrOrStderr(), strings.Join(d.watcher.header, "\n"))
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return consumer.Serve(ctx, a) })
+	group.Go(func() error { return d.http.serve(ctx, a) })
 	group.Go(func() error { return feed(ctx, loader) })
 	group.Go(func() error { return d.watcher.show(ctx, cmd.OutOrStdout(), subscriber) })
 	return group.Wait()

@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/clout/clout/consumer"
 	"github.com/clout/clout/internal/app"
 )
 
@@ -12,6 +11,7 @@ func newServe() *cobra.Command {
 		service serviceFlags
 		servers serverFlags
 		mapping mappingFlags
+		http    httpFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "serve",
@@ -20,7 +20,9 @@ func newServe() *cobra.Command {
 
 Run as many of these as you like, with the same settings: Kafka shares the
 partitions out among them. State is saved in Redis, so a process can be stopped
-or lost at any time. Missing topics are created, except the input topic.`,
+or lost at any time. Missing topics are created, except the input topic.
+
+A live page, probes and metrics are served at --http.`,
 		Example: `  clout serve --brokers kafka:9092 --redis redis://redis:6379
   clout serve --input-topic retweets --tick 10s --lifetime 6h -k 25`,
 		Args: noArgs,
@@ -29,16 +31,19 @@ or lost at any time. Missing topics are created, except the input topic.`,
 			if err != nil {
 				return err
 			}
-			return servers.withApp(cmd.Context(), cfg, service.log.logger(cmd.ErrOrStderr()), func(a *app.App) error {
-				return consumer.Serve(cmd.Context(), a)
-			})
+			log := service.log.logger(cmd.ErrOrStderr())
+			if err := http.listen(cmd.Flags(), log); err != nil {
+				return err
+			}
+			defer http.close()
+			return servers.withApp(cmd.Context(), cfg, log, func(a *app.App) error { return http.serve(cmd.Context(), a) })
 		},
 	}
 	fs := cmd.Flags()
 	service.register(fs)
 	service.registerLive(fs)
 	fs.StringVar(&service.app.DeadLetterTopic, "dead-letter-topic", "", "the `topic` for unusable records (default APP-dead-letters)")
-	fs.BoolVar(&service.app.SkipDeleted, "skip-deleted", false, "go on where retention has deleted records that were not read yet")
+	http.register(fs)
 	servers.register(fs)
 	mapping.register(fs)
 	return cmd

@@ -53,7 +53,10 @@ type Seat struct {
 func (s *Seat) Update(report Report, rankings []ranking.Stats) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	report.Owner = s.report.Owner
+	report.Owner, report.Inherited = s.report.Owner, s.report.Inherited
+	if s.report.Restoring {
+		report.Inherited = report.Counts
+	}
 	s.report, s.rankings, s.updated = report, rankings, time.Now()
 }
 

@@ -45,6 +45,8 @@ type Report struct {
 	// CheckpointAge is the time since the checkpoint last held all of the state.
 	CheckpointAge   time.Duration `json:"checkpoint_age"`
 	CheckpointBytes int           `json:"checkpoint_bytes"`
+	// Inherited is the part of Counts that was restored. It stays in the owner's process.
+	Inherited core.Counts `json:"-"`
 }
 
 // A Standing is a role's latest report, as of when it was read.

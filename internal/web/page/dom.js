@@ -1,0 +1,39 @@
+// How outside values get onto the page: always as text, never as markup.
+
+export function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.append(...children);
+  return node;
+}
+
+// bar returns a bar that is filled to a share from 0 to 1.
+export function bar(share, node = element("i", "bar")) {
+  node.style.setProperty("--share", Math.min(1, Math.max(0, share || 0)));
+  return node;
+}
+
+// account shows an id, with what would be invisible or reorder its neighbours spelled out.
+export function account(id) {
+  const text = id.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}\u200b\ufeff]/gu, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  const node = element("bdi", "id", text);
+  node.title = text;
+  return node;
+}
+
+const usual = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const fixed = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const small = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
+
+// number keeps two decimals if asked to, so that a column lines up.
+export const number = (n, decimals = false) => (n > 0 && n < 0.1 ? small : decimals ? fixed : usual).format(n);
+
+// instant takes an RFC 3339 time in UTC. Event time need not be today, so it keeps the date.
+export const instant = (time) => time.replace("T", " ").replace(/(\.\d+)?Z$/, " UTC");
+
+export function span(seconds) {
+  for (const [unit, length] of [["d", 86400], ["h", 3600], ["min", 60]]) {
+    if (seconds >= 2 * length) return `${Math.round(seconds / length)} ${unit}`;
+  }
+  return `${Math.round(seconds)} s`;
+}
