@@ -33,7 +33,7 @@ func (c *clock) set(now int64) {
 	if c.halfLife == 0 {
 		return
 	}
-	era := eraLength * c.halfLife
+	era := float64(eraLength * c.halfLife)
 	into := math.Mod(float64(now), era)
 	c.now, c.era = now, math.Round((float64(now)-into)/era)
 	if into < 0 {
