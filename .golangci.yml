@@ -25,7 +25,7 @@ linters:
           files:
             - "**/sketch/**"
             - "**/tracker/**"
-            - "**/internal/{algorithm,core,graph,ranking,tick,wire}/**"
+            - "**/internal/{algorithm,cascade,cohesion,core,dense,graph,option,ranking,reach,tick,wire}/**"
             - "!$test"
           deny:
             - { pkg: os, desc: the core does no I/O }
@@ -35,6 +35,8 @@ linters:
             - { pkg: github.com/segmentio, desc: the core does no I/O }
             - { pkg: github.com/redis, desc: the core does no I/O }
             - { pkg: github.com/rs/zerolog, desc: the core does no I/O }
+    misspell:
+      ignore-rules: [adn] # addition-only dynamic network
     forbidigo:
       forbid:
         - { pattern: '^time\.(Now|Since|Sleep|After)$', msg: the core reads no clock }
@@ -42,7 +44,7 @@ linters:
     presets: [std-error-handling]
     rules:
       - linters: [forbidigo]
-        path-except: ^(sketch|tracker|internal/(algorithm|core|graph|ranking|tick|wire))/
+        path-except: ^(sketch|tracker|internal/(algorithm|cascade|cohesion|core|dense|graph|option|ranking|reach|tick|wire))/
       - linters: [forbidigo]
         path: _test\.go$
 

@@ -11,6 +11,9 @@ import (
 	"github.com/clout/clout/state"
 )
 
+// However large its state, a role works this many times as long as it saves.
+const workPerSave = 20
+
 // checkpoints loads and saves one role's state.
 type checkpoints struct {
 	*service
@@ -20,6 +23,8 @@ type checkpoints struct {
 	// changed says that it no longer does.
 	changed bool
 	size    int
+	// took is how long the last save took, outages aside.
+	took time.Duration
 }
 
 // load passes the latest checkpoint to open, and if that is damaged, the one
@@ -65,18 +70,29 @@ func (c *checkpoints) due() bool {
 	if !c.changed {
 		c.current = time.Now()
 	}
-	return c.changed && time.Since(c.current) >= c.CheckpointEvery
+	return c.changed && time.Since(c.current) >= max(c.CheckpointEvery, workPerSave*c.took)
 }
 
 // save stores what encode returns. As with a publisher, a stop lets it finish.
 func (c *checkpoints) save(ctx context.Context, seq uint64, encode func() ([]byte, error)) error {
+	start := time.Now()
 	data, err := encode()
 	if err != nil {
 		return err
 	}
-	if err := c.WithRedis(ctx, func() error { return c.seat.Lease.Save(context.WithoutCancel(ctx), seq, data) }); err != nil {
+	encoding := time.Since(start)
+	err = c.WithRedis(ctx, func() error {
+		start = time.Now()
+		return c.seat.Lease.Save(context.WithoutCancel(ctx), seq, data)
+	})
+	if errors.Is(err, context.Canceled) {
+		c.Log.Warn().Stringer("role", c.seat.Role).Msg("stopping without a checkpoint, as Redis is away: the next owner will go on from the last one")
+	}
+	if err != nil {
 		return err
 	}
+	// The cap keeps a process that was paused in a save from putting off the next for hours.
+	c.took = min(encoding+time.Since(start), 15*time.Second)
 	c.current, c.changed, c.size = time.Now(), false, len(data)
 	c.Log.Debug().Stringer("role", c.seat.Role).Int("bytes", len(data)).Msg("saved a checkpoint")
 	return nil

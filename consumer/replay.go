@@ -92,12 +92,8 @@ func (r *replay) drive(ctx context.Context, w *worker) error {
 	if err := w.flush(ctx, w.core.Progress()); err != nil {
 		return err
 	}
-	// The service knows nothing of the plan, so it could not get from an earlier
-	// checkpoint to here. Saving twice leaves it none to fall back on.
-	for range 2 {
-		if err := w.save(ctx); err != nil {
-			return err
-		}
+	if err := w.save(ctx); err != nil {
+		return err
 	}
 	w.report(w.core.Progress())
 	return nil

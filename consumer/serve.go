@@ -23,6 +23,7 @@ import (
 func Serve(ctx context.Context, a *app.App) error {
 	opened, err := a.Open(ctx, nil)
 	if err == nil {
+		a.Log.Info().Str("app", a.Name).Str("input", a.InputTopic).Int("partitions", opened.Input.Partitions).Str("output", a.OutputTopic).Msg("serving")
 		s := newService(opened)
 		err = s.withBoard(ctx, s.join)
 	}

@@ -3,7 +3,10 @@ package integration
 import (
 	"bytes"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -167,4 +170,42 @@ func TestCompactionGapsAreCrossed(t *testing.T) {
 	})
 	d.run("replay", "--output-topic", d.output)
 	d.wantLines(d.changes(d.output).global, d.rank(d.file(events)))
+}
+
+func TestARegistryThatIsDownIsWaitedFor(t *testing.T) {
+	t.Parallel()
+	var up atomic.Bool
+	registry := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		if !up.Load() {
+			w.WriteHeader(http.StatusServiceUnavailable)
+			return
+		}
+		fmt.Fprint(w, `{"schemaType":"JSON","schema":"{}"}`)
+	}))
+	t.Cleanup(registry.Close)
+	d := deploy(t, 1, nil)
+	events := stream(300, epoch)
+	records := spread(events, 1)
+	for _, r := range records {
+		r.Value = append([]byte{0, 0, 0, 0, 7}, r.Value...) // framed with schema 7
+	}
+	d.write(records...)
+	d.serve("--schema-registry", registry.URL).logs("waiting for the schema registry")
+	up.Store(true)
+	d.wantCounts(core.Counts{Applied: 300})
+	d.finish(events)
+}
+
+func TestCheckSamplesATopicAndChangesNothing(t *testing.T) {
+	t.Parallel()
+	d := deploy(t, 2, nil)
+	d.send(stream(10, epoch))
+	if events := strings.Fields(d.run("check", "--format", "jsonl")); len(events) != 10 {
+		t.Errorf("check found %v", events)
+	}
+	topics, err := d.admin.ListTopics(t.Context(), d.output, d.app+"-summaries")
+	check(t, err)
+	if topics.Has(d.output) || topics.Has(d.app+"-summaries") || len(d.redis().Keys(t.Context(), d.key("*")).Val()) > 0 {
+		t.Error("check left something behind")
+	}
 }

@@ -186,3 +186,16 @@ func TestAddedPartitionsArePickedUp(t *testing.T) {
 		t.Error("the new partition has no changes of its own")
 	}
 }
+
+func TestCascadeTrackersGoOnThroughARestart(t *testing.T) {
+	t.Parallel()
+	d := deploy(t, 2, settings{"algorithm": "f-celf,f-rrs,dm-c", "k": "3", "samples": "2000"})
+	events := stream(1000, epoch)
+	d.serveAndStop(events[:500])
+	d.deleteRecords(d.input)
+	d.send(events[500:])
+	d.serve()
+	if p := d.finish(events); len(p.byKey) != 3*3 {
+		t.Errorf("%d lists, want three rankings on two partitions and globally", len(p.byKey))
+	}
+}

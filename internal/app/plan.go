@@ -97,6 +97,9 @@ func (o *Opened) plan(ctx context.Context, r Range) (*Plan, *int64, error) {
 		return nil, nil, err
 	}
 	for partition, offset := range warm {
+		if offset > 0 && offset == p.First[partition] {
+			o.Log.Warn().Int("partition", partition).Msg("retention has deleted records that the warm-up may need, so the first lifetime's lists may lack events")
+		}
 		p.First[partition] = min(offset, p.End[partition])
 	}
 	return p, &first, nil

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/clout/clout/internal/wire"
 	"github.com/clout/clout/tracker"
@@ -41,6 +42,8 @@ func (q *Queue) Add(tick int64, interactions ...tracker.Interaction) (late bool)
 
 // hold adds an interaction that is far ahead, and counts it until its tick is reached.
 func (q *Queue) hold(tick int64, in tracker.Interaction) {
+	// Ids are cut from larger buffers, which a long wait would keep alive.
+	in.Source, in.Target = strings.Clone(in.Source), strings.Clone(in.Target)
 	t := q.find(tick)
 	t.interactions = append(t.interactions, in)
 	t.held++
