@@ -1,11 +1,6 @@
 package tracker
 
-import (
-	"cmp"
-	"math"
-	"slices"
-	"strings"
-)
+import "math"
 
 // Never is the expiry of an interaction that stays for good.
 const Never int64 = math.MaxInt64
@@ -49,14 +44,14 @@ type Batch struct {
 // NewBatch sorts the interactions, folds repeats into counts and drops
 // self-loops. It takes over the slice and reorders it.
 func NewBatch(tick int64, interactions []Interaction) Batch {
-	slices.SortFunc(interactions, compare)
+	sortInteractions(interactions)
 	folded := interactions[:0]
 	for _, in := range interactions {
 		if in.Op != RemoveAccount && in.Source == in.Target {
 			continue
 		}
 		in.Count = max(in.Count, 1)
-		if n := len(folded); n > 0 && compare(folded[n-1], in) == 0 {
+		if n := len(folded); n > 0 && folded[n-1].Target == in.Target && compare(&folded[n-1], &in) == 0 {
 			folded[n-1].Count += min(in.Count, math.MaxUint32-folded[n-1].Count)
 			continue
 		}
@@ -72,27 +67,3 @@ func (b Batch) Tick() int64 { return b.tick }
 // and weight, each with a count of at least one. Trackers share the slice, so
 // it must not be changed.
 func (b Batch) Interactions() []Interaction { return b.interactions }
-
-func compare(a, b Interaction) int {
-	if a.Op != b.Op {
-		return cmp.Compare(a.Op, b.Op)
-	}
-	if c := strings.Compare(a.Source, b.Source); c != 0 {
-		return c
-	}
-	if c := strings.Compare(a.Target, b.Target); c != 0 {
-		return c
-	}
-	if a.Expires != b.Expires {
-		return cmp.Compare(a.Expires, b.Expires)
-	}
-	return cmp.Compare(a.weightKey(), b.weightKey())
-}
-
-// weightKey sorts interactions without a weight before all others.
-func (in Interaction) weightKey() float64 {
-	if !in.Weighted {
-		return math.Inf(-1)
-	}
-	return in.Weight
-}

@@ -2,7 +2,6 @@ package dense
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"slices"
 
@@ -18,9 +17,7 @@ func prefix(name []byte) uint64 {
 		// Reading past the name and masking is faster than copying it.
 		return binary.BigEndian.Uint64(name[:8]) &^ (1<<(64-8*min(len(name), 8)) - 1)
 	}
-	var b [8]byte
-	copy(b[:], name)
-	return binary.BigEndian.Uint64(b[:])
+	return Key(name)
 }
 
 // Sort orders accounts by name.
@@ -32,26 +29,21 @@ func (t *IDs) Sort(ids []ID) {
 	// provided that they come after what all the names share.
 	shared := t.Bytes(ids[0])
 	for _, id := range ids {
-		for !bytes.HasPrefix(t.Bytes(id), shared) {
-			shared = shared[:len(shared)-1]
-		}
+		shared = shared[:Shared(shared, t.Bytes(id))]
 	}
-	type keyed struct {
-		key uint64
-		id  ID
-	}
-	keys := make([]keyed, len(ids))
+	keys := make([]Keyed, 2*len(ids))
+	keys, spare := keys[:len(ids)], keys[len(ids):]
 	for i, id := range ids {
-		keys[i] = keyed{prefix(t.Bytes(id)[len(shared):]), id}
+		keys[i] = Keyed{prefix(t.Bytes(id)[len(shared):]), uint32(id)}
 	}
-	slices.SortFunc(keys, func(a, b keyed) int {
-		if a.key != b.key {
-			return cmp.Compare(a.key, b.key)
-		}
-		return t.Compare(a.id, b.id)
-	})
+	SortKeyed(keys, spare)
 	for i, k := range keys {
-		ids[i] = k.id
+		ids[i] = ID(k.Item)
+	}
+	for start, end := 0, 0; start < len(ids); start = end {
+		if end = RunEnd(keys, start); end-start > 1 {
+			slices.SortFunc(ids[start:end], t.Compare)
+		}
 	}
 }
 
