@@ -19,6 +19,7 @@ type Sketch struct {
 	clock    clock
 	leaders  leaders
 	names    dense.NameCache
+	expected []dense.ID
 
 	evictions uint64
 }
@@ -80,6 +81,30 @@ func (s *Sketch) AddWeighted(source, target string, count uint32, weight float64
 	if limit := s.options.MaxAccounts; limit > 0 && s.ids.Len() > limit {
 		s.evict(s.ids.Len() - limit + limit/8)
 	}
+}
+
+// Expect says that the next few hundred calls of Add will name these ids. It
+// changes no answer. A large sketch uses it to fetch their memory together,
+// which is much faster than one by one.
+func (s *Sketch) Expect(ids []string) {
+	if s.ids.End() < dense.WarmFrom {
+		return
+	}
+	s.expected = dense.Extend(s.expected, len(ids))[:len(ids)]
+	s.ids.Warm(ids, s.expected)
+	var sum uint32
+	for _, u := range s.expected {
+		sum += s.accounts[u].list.at
+		if int(u) < len(s.leaders.notes) {
+			sum += s.leaders.notes[u].firstLink
+		}
+	}
+	for _, u := range s.expected {
+		if targets := s.lists.targets(s.accounts[u].list); len(targets) > 0 {
+			sum += uint32(targets[len(targets)-1])
+		}
+	}
+	dense.Keep(sum)
 }
 
 // record gives u an interaction with v.

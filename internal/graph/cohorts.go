@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/clout/clout/internal/dense"
 	"github.com/clout/clout/tracker"
 )
 
@@ -66,7 +67,10 @@ func (g *Graph) expire(now int64) {
 			return
 		}
 		ended := c.due.pop()
-		for _, e := range first.queue {
+		for n, e := range first.queue {
+			if n%dense.WarmGroup == 0 {
+				g.warmEdges(first.queue[n:min(n+dense.WarmGroup, len(first.queue))])
+			}
 			switch i, ok := g.out.find(e.Source, e.Target); {
 			case !ok: // removed before its time
 			case g.out.labels[i] == ended:

@@ -43,6 +43,7 @@ type Graph struct {
 	edges      int
 	undirected bool
 	change     Change
+	warmer     warmer
 }
 
 // New returns an empty graph. An undirected one holds each edge both ways.
@@ -93,15 +94,17 @@ func (g *Graph) Apply(b tracker.Batch) Change {
 	}
 	// Adding comes before expiring, so that an edge renewed at its last moment
 	// is no change to those who follow the graph.
-	g.addAll(all[:additions], b.Tick())
+	for group := range slices.Chunk(all[:additions], dense.WarmGroup) {
+		g.warmAdditions(group)
+		g.addAll(group, b.Tick())
+	}
 	g.expire(b.Tick())
 	for _, in := range all[additions:] {
 		g.removeEarly(in)
 	}
 	g.expire(b.Tick())
-	for _, e := range g.change.Removed {
-		g.releaseIfAlone(e.Source)
-		g.releaseIfAlone(e.Target)
+	for group := range slices.Chunk(g.change.Removed, dense.WarmGroup) {
+		g.releaseLoners(group)
 	}
 	return g.change
 }
@@ -215,8 +218,17 @@ func (g *Graph) cut(e Edge) {
 
 func (g *Graph) alone(u Node) bool { return g.out.Degree(u) == 0 && g.In().Degree(u) == 0 }
 
-func (g *Graph) releaseIfAlone(u Node) {
-	if g.alone(u) {
-		g.ids.Release(u)
+// releaseLoners releases the accounts that a group of removed edges has left without any.
+func (g *Graph) releaseLoners(removed []Edge) {
+	loners := dense.Extend(g.warmer.nodes, 2*len(removed))
+	in, n := g.In(), 0
+	for _, e := range removed {
+		for _, u := range [...]Node{e.Source, e.Target} {
+			// Written this way there is no branch to wait for, so the reads overlap.
+			loners[n] = u
+			n += 1 - min(g.out.Degree(u)+in.Degree(u), 1)
+		}
 	}
+	g.ids.ReleaseAll(loners[:n])
+	g.warmer.nodes = loners
 }

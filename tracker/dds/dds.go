@@ -2,7 +2,9 @@ package dds
 
 import (
 	"cmp"
+	"slices"
 
+	"github.com/clout/clout/internal/dense"
 	"github.com/clout/clout/internal/option"
 	"github.com/clout/clout/sketch"
 	"github.com/clout/clout/tracker"
@@ -22,24 +24,37 @@ func New(k int, o sketch.Options) (tracker.Tracker, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &ranker{k, s}, nil
+	return &ranker{k: k, sketch: s}, nil
 }
 
 type ranker struct {
 	k      int
 	sketch *sketch.Sketch
+	ids    []string
 }
 
 func (t *ranker) Apply(b tracker.Batch) {
 	t.sketch.Advance(b.Tick())
-	for _, in := range b.Interactions() {
-		switch {
-		case in.Op != tracker.Add:
-		case in.Weighted:
-			t.sketch.AddWeighted(in.Source, in.Target, in.Count, in.Weight)
-		default:
-			t.sketch.Add(in.Source, in.Target, in.Count)
+	for group := range slices.Chunk(b.Interactions(), dense.WarmGroup) {
+		t.ids = t.ids[:0]
+		for i := range group {
+			t.ids = append(t.ids, group[i].Source, group[i].Target)
 		}
+		t.sketch.Expect(t.ids)
+		clear(t.ids) // or they would keep the batch's buffers alive
+		for i := range group {
+			t.add(&group[i])
+		}
+	}
+}
+
+func (t *ranker) add(in *tracker.Interaction) {
+	switch {
+	case in.Op != tracker.Add:
+	case in.Weighted:
+		t.sketch.AddWeighted(in.Source, in.Target, in.Count, in.Weight)
+	default:
+		t.sketch.Add(in.Source, in.Target, in.Count)
 	}
 }
 
