@@ -125,7 +125,7 @@ func (l *Lease) Load(ctx context.Context, previous bool) ([]byte, error) {
 }
 
 func (l *Lease) read(ctx context.Context, generation int64) (data []byte, damage, err error) {
-	client := l.store.client
+	client, key := l.store.client, l.store.checkpointKey(l.role, generation)
 	text, err := client.HGet(ctx, l.store.roleKey(l.role), strconv.FormatInt(generation, 10)).Result()
 	if err != nil && !errors.Is(err, redis.Nil) {
 		return nil, nil, err
@@ -137,8 +137,14 @@ func (l *Lease) read(ctx context.Context, generation int64) (data []byte, damage
 	if damage != nil {
 		return nil, damage, nil
 	}
+	// The manifest is not trusted with more memory than its chunks can fill.
+	stored, err := client.HLen(ctx, key).Result()
+	if err != nil && !redis.HasErrorPrefix(err, "WRONGTYPE") {
+		return nil, nil, err
+	}
+	data = make([]byte, 0, min(m.size, stored*chunkBytes))
 	for i := range m.chunks {
-		chunk, err := client.HGet(ctx, l.store.checkpointKey(l.role, generation), strconv.FormatInt(i, 10)).Bytes()
+		chunk, err := client.HGet(ctx, key, strconv.FormatInt(i, 10)).Bytes()
 		switch {
 		case errors.Is(err, redis.Nil), redis.HasErrorPrefix(err, "WRONGTYPE"):
 			return nil, fmt.Errorf("chunk %d of %d is missing", i+1, m.chunks), nil

@@ -7,15 +7,18 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/clout/clout/internal/algorithm"
 	"github.com/clout/clout/internal/tick"
-	"github.com/clout/clout/internal/wire"
 	"github.com/clout/clout/tracker"
 )
 
 // Global stands in for a partition number at the global scope.
 const Global = -1
+
+// A tick of this many interactions is worth a goroutine for each ranking.
+const parallelFrom = 2048
 
 // A Spec is a named tracker at one scope.
 type Spec struct {
@@ -60,11 +63,13 @@ type Set struct {
 
 type ranking struct {
 	Spec
-	key     string
-	tracker tracker.Tracker
-	seq     uint64
-	top     []tracker.Entry // as last published
-	last    tracker.Result
+	key       string
+	tracker   tracker.Tracker
+	seq       uint64
+	top       []tracker.Entry // as last published
+	last      tracker.Result
+	savedSize int
+	differs   bool // whether the last tick gave a list other than top
 }
 
 // Start says where a new Set takes up the output.
@@ -120,20 +125,39 @@ func (s *Set) Expire(through int64) {
 }
 
 func (s *Set) step(b tracker.Batch) {
-	for _, r := range s.rankings {
-		if len(b.Interactions()) == 0 && r.tracker.NextExpiry() > b.Tick() {
-			continue
-		}
-		r.tracker.Apply(b)
-		if b.Tick() < s.silentBefore {
-			continue
-		}
-		if top := r.ask(); !slices.Equal(top, r.top) {
-			if entered, left := missing(top, r.top), missing(r.top, top); len(entered)+len(left) > 0 || !s.rules.MembersOnly {
-				s.publish(r, b.Tick(), entered, left)
-			}
+	if len(b.Interactions()) >= parallelFrom {
+		s.inParallel(func(_ int, r *ranking) { s.update(r, b) })
+	} else {
+		for _, r := range s.rankings {
+			s.update(r, b)
 		}
 	}
+	for _, r := range s.rankings {
+		if !r.differs {
+			continue
+		}
+		if entered, left := missing(r.last.Top, r.top), missing(r.top, r.last.Top); len(entered)+len(left) > 0 || !s.rules.MembersOnly {
+			s.publish(r, b.Tick(), entered, left)
+		}
+	}
+}
+
+// update touches nothing but its own ranking.
+func (s *Set) update(r *ranking, b tracker.Batch) {
+	r.differs = false
+	if len(b.Interactions()) > 0 || r.tracker.NextExpiry() <= b.Tick() {
+		r.tracker.Apply(b)
+		r.differs = b.Tick() >= s.silentBefore && !slices.Equal(r.ask(), r.top)
+	}
+}
+
+// inParallel calls f for all rankings at once, and waits for them.
+func (s *Set) inParallel(f func(int, *ranking)) {
+	var calls sync.WaitGroup
+	for i, r := range s.rankings {
+		calls.Go(func() { f(i, r) })
+	}
+	calls.Wait()
 }
 
 // PublishAll publishes every list as it stands at a tick, changed or not.
@@ -195,52 +219,4 @@ func (s *Set) Stats() []Stats {
 		}
 	}
 	return stats
-}
-
-// Encode writes the count of events, then a list of the rankings: for each its
-// name, its seq, the ids and scores last published, and its tracker's state.
-func (s *Set) Encode(w *wire.Writer) error {
-	w.Uint(s.events)
-	w.Len(len(s.rankings))
-	for _, r := range s.rankings {
-		w.Text(r.Name)
-		w.Uint(r.seq)
-		w.Len(len(r.top))
-		for _, e := range r.top {
-			w.Text(e.ID)
-			w.Float(e.Score)
-		}
-		state, err := r.tracker.AppendBinary(nil)
-		if err != nil {
-			return fmt.Errorf("saving ranking %s: %w", r.Name, err)
-		}
-		w.Bytes(state)
-	}
-	return nil
-}
-
-// Decode reads into a new Set what Encode wrote under the same rules.
-func (s *Set) Decode(r *wire.Reader) error {
-	s.events = r.Uint()
-	if n := r.Len(); n != len(s.rankings) {
-		r.Fail("%d rankings where %d are configured", n, len(s.rankings))
-	}
-	for _, rk := range s.rankings {
-		if name := r.Text(); name != rk.Name {
-			r.Fail("ranking %q where %q is configured", name, rk.Name)
-		}
-		rk.seq = r.Uint()
-		rk.top = make([]tracker.Entry, r.Len())
-		for i := range rk.top {
-			rk.top[i] = tracker.Entry{ID: r.Text(), Score: r.Float()}
-		}
-		state := r.Bytes()
-		if err := r.Err(); err != nil {
-			return err
-		}
-		if err := rk.tracker.UnmarshalBinary(state); err != nil {
-			return fmt.Errorf("ranking %s: %w", rk.Name, err)
-		}
-	}
-	return r.Err()
 }

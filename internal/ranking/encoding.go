@@ -1,0 +1,68 @@
+package ranking
+
+import (
+	"fmt"
+
+	"github.com/clout/clout/internal/wire"
+	"github.com/clout/clout/tracker"
+)
+
+// Encode writes the count of events, then a list of the rankings: for each its
+// name, its seq, the ids and scores last published, and its tracker's state.
+func (s *Set) Encode(w *wire.Writer) error {
+	states, errs := make([][]byte, len(s.rankings)), make([]error, len(s.rankings))
+	s.inParallel(func(i int, r *ranking) {
+		// Room for a little more than last time spares the copies of growing.
+		states[i], errs[i] = r.tracker.AppendBinary(make([]byte, 0, r.savedSize+r.savedSize/8))
+		r.savedSize = len(states[i])
+	})
+	w.Uint(s.events)
+	w.Len(len(s.rankings))
+	for i, r := range s.rankings {
+		w.Text(r.Name)
+		w.Uint(r.seq)
+		w.Len(len(r.top))
+		for _, e := range r.top {
+			w.Text(e.ID)
+			w.Float(e.Score)
+		}
+		w.Bytes(states[i])
+	}
+	return s.firstError(errs)
+}
+
+// Decode reads into a new Set what Encode wrote under the same rules.
+func (s *Set) Decode(r *wire.Reader) error {
+	s.events = r.Uint()
+	if n := r.Len(); n != len(s.rankings) {
+		r.Fail("%d rankings where %d are configured", n, len(s.rankings))
+	}
+	states, errs := make([][]byte, len(s.rankings)), make([]error, len(s.rankings))
+	for i, rk := range s.rankings {
+		if name := r.Text(); name != rk.Name {
+			r.Fail("ranking %q where %q is configured", name, rk.Name)
+		}
+		rk.seq = r.Uint()
+		rk.top = make([]tracker.Entry, r.Len())
+		for j := range rk.top {
+			rk.top[j] = tracker.Entry{ID: r.Text(), Score: r.Float()}
+		}
+		states[i] = r.Bytes()
+		rk.savedSize = len(states[i])
+	}
+	if err := r.Err(); err != nil {
+		return err
+	}
+	s.inParallel(func(i int, rk *ranking) { errs[i] = rk.tracker.UnmarshalBinary(states[i]) })
+	return s.firstError(errs)
+}
+
+// firstError names the ranking of the first of their errors.
+func (s *Set) firstError(errs []error) error {
+	for i, err := range errs {
+		if err != nil {
+			return fmt.Errorf("ranking %s: %w", s.rankings[i].Name, err)
+		}
+	}
+	return nil
+}
