@@ -103,7 +103,10 @@ func (m *member) follow(ctx context.Context, group *kafka.ConsumerGroup) error {
 	for {
 		var generation *kafka.Generation
 		err := m.WithKafka(ctx, func() (err error) {
-			generation, err = group.Next(ctx)
+			// One rebalance that cuts another short is no outage, and must not fail readiness.
+			for err = kafka.RebalanceInProgress; errors.Is(err, kafka.RebalanceInProgress); {
+				generation, err = group.Next(ctx)
+			}
 			return err
 		})
 		switch {
