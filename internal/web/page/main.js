@@ -59,8 +59,11 @@ function drawStatus() {
   const choices = status.roles
     .filter((role) => status.scopes.includes(role.role === "merger" ? "global" : "partition"))
     .map((role) => (role.role === "merger" ? new Option("Whole graph", "scope=global") : new Option(`Partition ${role.partition}`, `partition=${role.partition}`)));
-  // Partitions are only ever added.
-  byID("scope").append(...choices.slice(byID("scope").length));
+  const select = byID("scope");
+  const values = (options) => Array.from(options, (option) => option.value).join();
+  if (choices.length === 0 || values(choices) === values(select.options)) return;
+  for (const choice of choices) choice.selected = choice.value === select.value;
+  select.replaceChildren(...choices);
 }
 
 function clearBoards() {
