@@ -94,13 +94,7 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	for service, label := range dependencies {
 		out.add(dependencyUp, oneIf(!slices.Contains(away, service)), label)
 	}
-	states := map[string]float64{"unowned": 0, "restoring": 0, "running": 0, "idle": 0}
-	for _, standing := range c.app.Board.Standings() {
-		states[standing.Status().State]++
-	}
-	for state, n := range states {
-		out.add(appRoles, n, state)
-	}
+	out.addStates(c.app.Board.Standings())
 	for _, seat := range c.app.Board.Seats() {
 		report, rankings := seat.Read()
 		out.add(restoring, oneIf(report.Restoring), seat.Role.String())
@@ -115,6 +109,19 @@ type scrape chan<- prometheus.Metric
 
 func (out scrape) add(m metric, value float64, labels ...string) {
 	out <- prometheus.MustNewConstMetric(m.desc, m.kind, value, labels...)
+}
+
+func (out scrape) addStates(standings []app.Standing) {
+	if len(standings) == 0 {
+		return // the process has yet to hear of the roles, and must not say that none is unowned
+	}
+	states := map[string]float64{"unowned": 0, "restoring": 0, "running": 0, "idle": 0}
+	for _, standing := range standings {
+		states[standing.Status().State]++
+	}
+	for state, n := range states {
+		out.add(appRoles, n, state)
+	}
 }
 
 func (out scrape) addRole(of app.Role, r app.Report) {

@@ -17,8 +17,9 @@ func TestARolesMetricsStartWhenItIsRestored(t *testing.T) {
 	s := newSite(t, Config{})
 	const role = `role="partition-3"`
 	seat := s.app.Board.Sit(3, nil)
+	s.app.Board.Member.Store(true)
 	s.want("GET /healthz", http.StatusOK, "ok")
-	s.want("GET /readyz", http.StatusServiceUnavailable, "not ready")
+	s.want("GET /readyz", http.StatusServiceUnavailable, "not ready: restoring partition-3")
 	if text := s.want("GET /metrics", http.StatusOK, `clout_role_restoring{clout_app="test",`+role+"} 1\n"); strings.Count(text, role) != 1 {
 		t.Errorf("a role that is not loaded has figures:\n%s", text)
 	}
@@ -45,7 +46,7 @@ func TestARolesMetricsStartWhenItIsRestored(t *testing.T) {
 			t.Errorf("there is no %s", line)
 		}
 	}
-	for _, unknown := range []string{`clout_ranking_bound_ratio{ranking="diffusion"`, "clout_event_time_delay_seconds"} {
+	for _, unknown := range []string{`clout_ranking_bound_ratio{ranking="diffusion"`, "clout_event_time_delay_seconds", "clout_app_roles"} {
 		if strings.Contains(text, unknown) {
 			t.Errorf("%s has a value", unknown)
 		}
