@@ -45,13 +45,7 @@ func TestCascadeConformance(t *testing.T) {
 func TestCascadeVersion1GoesOn(t *testing.T) {
 	// Trivalency is not among the others because it breaks the suite's ties.
 	for _, c := range append(cascades, cascadeSetting{"dm", "ic", "trivalency"}) {
-		fresh := c.make(t, 3)
-		answers(fresh, before)
-		state := fixture(t, c.String()+".state", func() []byte { return trackertest.Save(t, fresh) })
-		fromFresh, fromState := answers(fresh, after), answers(trackertest.Restore(t, c.make(t, 3), state), after)
-		if want := fixture(t, c.String()+".txt", func() []byte { return fromFresh }); !bytes.Equal(fromFresh, want) || !bytes.Equal(fromState, want) {
-			t.Errorf("%s: got\n%s\nand from the saved state\n%s\nwant\n%s", c, fromFresh, fromState, want)
-		}
+		t.Run(c.String(), func(t *testing.T) { goesOn(t, c.String(), func() tracker.Tracker { return c.make(t, 3) }) })
 	}
 }
 
@@ -62,12 +56,7 @@ func FuzzCascadeState(f *testing.F) {
 		f.Add(uint8(i), trackertest.Save(f, tr))
 	}
 	f.Fuzz(func(t *testing.T, i uint8, data []byte) {
-		c := cascades[int(i)%len(cascades)]
-		if tr := c.make(t, 3); tr.UnmarshalBinary(data) == nil {
-			tr.Top()
-			answers(tr, before[3:8])
-			trackertest.Restore(t, c.make(t, 3), trackertest.Save(t, tr))
-		}
+		survives(t, data, func() tracker.Tracker { return cascades[int(i)%len(cascades)].make(t, 3) })
 	})
 }
 

@@ -55,23 +55,27 @@ func TestVersion1GoesOn(t *testing.T) {
 	for _, name := range algorithm.Names() {
 		for _, s := range settings {
 			t.Run(name+"/"+s.name, func(t *testing.T) {
-				fresh := mustNew(t, name, s.Params)
-				answers(fresh, before)
-				state := fixture(t, name+"-"+s.name+".state", func() []byte { return trackertest.Save(t, fresh) })
-				fromFresh := answers(fresh, after)
-				want := fixture(t, name+"-"+s.name+".txt", func() []byte { return fromFresh })
-				fromState := answers(trackertest.Restore(t, mustNew(t, name, s.Params), state), after)
-				for from, got := range map[string][]byte{"the start": fromFresh, "the saved state": fromState} {
-					if diff := cmp.Diff(strings.Split(string(want), "\n"), strings.Split(string(got), "\n")); diff != "" {
-						t.Errorf("from %s (-want +got):\n%s", from, diff)
-					}
-				}
+				goesOn(t, name+"-"+s.name, func() tracker.Tracker { return mustNew(t, name, s.Params) })
 			})
 		}
 	}
 }
 
-// Whatever state a tracker accepts, it must be able to go on from and to save.
+// goesOn checks the answers in a fixture, from the start and from its state.
+func goesOn(t *testing.T, name string, empty func() tracker.Tracker) {
+	fresh := empty()
+	answers(fresh, before)
+	state := fixture(t, name+".state", func() []byte { return trackertest.Save(t, fresh) })
+	fromFresh := answers(fresh, after)
+	want := fixture(t, name+".txt", func() []byte { return fromFresh })
+	fromState := answers(trackertest.Restore(t, empty(), state), after)
+	for from, got := range map[string][]byte{"the start": fromFresh, "the saved state": fromState} {
+		if diff := cmp.Diff(strings.Split(string(want), "\n"), strings.Split(string(got), "\n")); diff != "" {
+			t.Errorf("from %s (-want +got):\n%s", from, diff)
+		}
+	}
+}
+
 func FuzzUnmarshalBinary(f *testing.F) {
 	names := algorithm.Names()
 	for i, name := range names {
@@ -83,16 +87,20 @@ func FuzzUnmarshalBinary(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, i, j uint8, data []byte) {
 		name, p := names[int(i)%len(names)], settings[int(j)%len(settings)].Params
-		tr := mustNew(t, name, p)
-		empty := trackertest.Save(t, tr)
-		if err := tr.UnmarshalBinary(data); err != nil {
-			if !bytes.Equal(trackertest.Save(t, tr), empty) {
-				t.Fatalf("changed, despite %v", err)
-			}
-			return
-		}
-		tr.Top()
-		answers(tr, before[3:8])
-		trackertest.Restore(t, mustNew(t, name, p), trackertest.Save(t, tr))
+		survives(t, data, func() tracker.Tracker { return mustNew(t, name, p) })
 	})
+}
+
+// survives checks that a tracker can go on from and save whatever state it accepts.
+func survives(t *testing.T, data []byte, empty func() tracker.Tracker) {
+	tr := empty()
+	if err := tr.UnmarshalBinary(data); err != nil {
+		if !bytes.Equal(trackertest.Save(t, tr), trackertest.Save(t, empty())) {
+			t.Fatalf("changed, despite %v", err)
+		}
+		return
+	}
+	tr.Top()
+	answers(tr, before[3:8])
+	trackertest.Restore(t, empty(), trackertest.Save(t, tr))
 }

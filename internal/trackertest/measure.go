@@ -4,24 +4,20 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/clout/clout/internal/usage"
 	"github.com/clout/clout/tracker"
 )
 
 // Time returns the processor time that f takes.
 func Time(f func()) time.Duration {
 	runtime.GC()
-	start := cpuTime()
+	start := usage.CPU()
 	f()
-	return cpuTime() - start
+	return usage.CPU() - start
 }
 
 // Heap returns the bytes in use on the heap.
-func Heap() int {
-	runtime.GC()
-	var m runtime.MemStats
-	runtime.ReadMemStats(&m)
-	return int(m.HeapAlloc)
-}
+func Heap() int { return usage.Heap() }
 
 // Follow applies the batches as the service does: it also stops at each expiry
 // between them, and asks for the top after every tick.
