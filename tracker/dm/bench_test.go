@@ -14,9 +14,9 @@ import (
 
 // BenchmarkUpdates times ticks that add or remove a few of NetHEPT's edges. The
 // paper's DM lists every path anew at each tick, which here is called scratch.
-// Spread is simulated at the last tick, seven after DM-C and DM-T last caught up.
+// Spread is simulated at the last tick.
 func BenchmarkUpdates(b *testing.B) {
-	const ticks = 9*10 + 8
+	const ticks = 100
 	whole, o := cascadetest.NetHEPT(b), dm.Options{K: 50, Undirected: true}
 	for _, size := range []int{1, 10, 100} {
 		b.Run(fmt.Sprintf("edges=%d", size), func(b *testing.B) {
