@@ -15,8 +15,8 @@ import (
 	"github.com/clout/clout/internal/decode"
 	"github.com/clout/clout/internal/event"
 	"github.com/clout/clout/internal/field"
+	"github.com/clout/clout/internal/quote"
 	"github.com/clout/clout/internal/sample"
-	"github.com/clout/clout/internal/screen"
 )
 
 // checkFlags say what check reads.
@@ -128,7 +128,7 @@ func printEvents(out io.Writer, events []event.Event, timed bool) error {
 		if e.SelfLoop() {
 			op = "none (self-loop)"
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", when, screen.Text(e.Source), screen.Text(e.Target), weight, lifetime, op)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", when, quote.Printable(e.Source), quote.Printable(e.Target), weight, lifetime, op)
 	}
 	if len(events) > shown {
 		fmt.Fprintf(table, "These are the latest %d of %d. --format jsonl prints them all.\n", shown, len(events))

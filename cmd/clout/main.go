@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/clout/clout/internal/screen"
+	"github.com/clout/clout/internal/quote"
 )
 
 func main() {
@@ -27,7 +27,7 @@ func main() {
 		os.Exit(130)
 	default:
 		for line := range strings.SplitSeq("clout: "+strings.TrimSpace(err.Error()), "\n") {
-			fmt.Fprintln(os.Stderr, screen.Text(line))
+			fmt.Fprintln(os.Stderr, quote.Printable(line))
 		}
 		os.Exit(1)
 	}

@@ -69,7 +69,7 @@ rank  account  score
 
 reach (greedy)
 as of 2026-05-01T12:06:00Z, 4 events
-value 6, at least 100% of the best
+value 6, the best possible
 rank  account  score
    1  ann          4
    2  ed           2
@@ -153,7 +153,7 @@ func TestAMistakeGetsOneLineWithItsFix(t *testing.T) {
 
 func TestTheDemoPublishesChangingRankings(t *testing.T) {
 	lists := map[string]bool{}
-	for _, c := range changesOf(t, "demo", "--duration", "4s", "--tick", "200ms") {
+	for _, c := range changesOf(t, "demo", "--duration", "4s", "--tick", "200ms", "--http", "off") {
 		if c.Ranking == "reach" && len(c.Top) > 0 {
 			lists[fmt.Sprint(c.Top)] = true
 		}

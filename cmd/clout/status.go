@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/clout/clout/internal/app"
-	"github.com/clout/clout/internal/screen"
+	"github.com/clout/clout/internal/quote"
 )
 
 func newStatus() *cobra.Command {
@@ -53,7 +53,7 @@ func printStatus(out io.Writer, roles []app.RoleStatus) error {
 	for _, r := range roles {
 		owner, eventTime, age := "-", "-", "-"
 		if r.Owner != "" {
-			owner = screen.Text(r.Owner)
+			owner = quote.Printable(r.Owner)
 		}
 		if r.EventTime != nil {
 			eventTime = r.EventTime.Format(time.RFC3339)

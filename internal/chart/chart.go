@@ -11,7 +11,7 @@ import (
 
 	"github.com/mattn/go-runewidth"
 
-	"github.com/clout/clout/internal/screen"
+	"github.com/clout/clout/internal/quote"
 )
 
 // A Chart compares the same rows by several figures.
@@ -134,4 +134,4 @@ func (s *canvas) text(x, y float64, colour, attributes, text string) {
 func (s *canvas) printf(format string, args ...any) { fmt.Fprintf(s, format+"\n", args...) }
 
 // escape also spells out control characters, which XML forbids.
-func escape(text string) string { return html.EscapeString(screen.Text(text)) }
+func escape(text string) string { return html.EscapeString(quote.Printable(text)) }

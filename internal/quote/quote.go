@@ -18,15 +18,23 @@ func Text[T ~string | ~[]byte](s T) string {
 // printable characters.
 func Line(s string) string {
 	head, more := cut(s, 300)
+	return Printable(head) + more
+}
+
+// Printable returns all of s, with what would steer a terminal, or not show at
+// all, spelled out as in a Go string.
+func Printable(s string) string {
 	var b strings.Builder
-	for _, r := range head {
-		if unicode.IsPrint(r) {
+	for len(s) > 0 {
+		r, size := utf8.DecodeRuneInString(s)
+		if valid := r != utf8.RuneError || size > 1; valid && unicode.IsPrint(r) {
 			b.WriteRune(r)
 		} else {
-			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+			b.WriteString(strings.Trim(strconv.Quote(s[:size]), `"`))
 		}
+		s = s[size:]
 	}
-	return b.String() + more
+	return b.String()
 }
 
 // cut keeps at most limit bytes, and splits no character.

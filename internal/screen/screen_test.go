@@ -8,6 +8,7 @@ import (
 	"github.com/mattn/go-runewidth"
 
 	"github.com/clout/clout/consumer"
+	"github.com/clout/clout/internal/quote"
 )
 
 const hostile = "\x1b[2J\a\r\u202eevil\n"
@@ -43,7 +44,7 @@ func TestAFrameFitsAndKeepsIdsAsText(t *testing.T) {
 	for _, size := range [][2]int{{24, 8}, {80, 24}, {200, 50}} {
 		lines := strings.Split(own.ReplaceAllString(view.Frame(size[0], size[1]), ""), "\n")
 		for _, line := range lines {
-			if runewidth.StringWidth(line) > size[0] || Text(line) != line {
+			if runewidth.StringWidth(line) > size[0] || quote.Printable(line) != line {
 				t.Errorf("at %v, the line %q is too wide or not plain", size, line)
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/mattn/go-runewidth"
 
 	"github.com/clout/clout/consumer"
+	"github.com/clout/clout/internal/quote"
 )
 
 // heading returns the lines that say what a list is and how good.
@@ -18,11 +19,15 @@ func heading(c consumer.Change) []string {
 		name += fmt.Sprintf("/%d", *c.Partition)
 	}
 	value := "value " + Number(c.Value)
-	if c.UpperBound != nil && *c.UpperBound > 0 {
+	switch {
+	case c.UpperBound == nil || *c.UpperBound == 0:
+	case c.Value == *c.UpperBound:
+		value += ", the best possible"
+	default:
 		value += fmt.Sprintf(", at least %d%% of the best", int(100*c.Value / *c.UpperBound))
 	}
 	return []string{
-		Text(fmt.Sprintf("%s (%s)", name, c.Algorithm)),
+		quote.Printable(fmt.Sprintf("%s (%s)", name, c.Algorithm)),
 		fmt.Sprintf("%s, %s events", c.AsOf.UTC().Format(time.RFC3339Nano), Number(float64(c.Events))),
 		value,
 	}
@@ -32,7 +37,7 @@ func heading(c consumer.Change) []string {
 func Table(c consumer.Change) string {
 	rows := [][3]string{{"rank", "account", "score"}}
 	for _, e := range c.Top {
-		rows = append(rows, [3]string{fmt.Sprint(e.Rank), Text(e.ID), Number(e.Score)})
+		rows = append(rows, [3]string{fmt.Sprint(e.Rank), quote.Printable(e.ID), Number(e.Score)})
 	}
 	var idWidth, scoreWidth int
 	for _, row := range rows {
@@ -78,11 +83,11 @@ func panel(c consumer.Change, width int, style func(code, text string) string) [
 			bar = strings.Repeat("■", max(1, int(e.Score/best*float64(room-idWidth))))
 		}
 		lines = append(lines, fmt.Sprintf("%3d %s%s %*s %s",
-			e.Rank, mark, fit(Text(e.ID), idWidth), scoreWidth, Number(e.Score), style(cyan, fit(bar, room-idWidth))))
+			e.Rank, mark, fit(quote.Printable(e.ID), idWidth), scoreWidth, Number(e.Score), style(cyan, fit(bar, room-idWidth))))
 	}
 	left := ""
 	if len(c.Left) > 0 {
-		left = Text("left: " + strings.Join(c.Left, ", "))
+		left = quote.Printable("left: " + strings.Join(c.Left, ", "))
 	}
 	return append(lines, style(dim, fit(left, width)))
 }
