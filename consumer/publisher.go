@@ -65,11 +65,11 @@ func (p *publisher) publishSummaries(ctx context.Context, out core.Output) (err 
 
 func (p *publisher) publishChanges(ctx context.Context, out core.Output) error {
 	partitions := p.Output.Numbers()
-	records := make([][]event.Record, len(partitions))
+	records, signature := make([][]event.Record, len(partitions)), []event.Header{p.Signature()}
 	for _, change := range out.Changes {
 		key := []byte(change.Key)
 		partition := broker.PartitionFor(key, partitions)
-		records[partition] = append(records[partition], event.Record{Key: key, Value: change.Value})
+		records[partition] = append(records[partition], event.Record{Key: key, Value: change.Value, Headers: signature})
 	}
 	for partition := range records {
 		if _, err := p.write(ctx, p.Output.Name, partition, records[partition], nil); err != nil {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -25,7 +24,7 @@ func Replay(ctx context.Context, opened *app.Opened) error {
 	r := &replay{service: newService(opened), plan: opened.Manifest.Replay, ended: make(chan struct{})}
 	r.progress = make([]tick.Progress, len(r.plan.End))
 	r.reading.Store(int64(len(r.plan.End)))
-	err := r.withBoard(ctx, r.run)
+	err := r.supervise(ctx, r.run)
 	if errors.Is(err, state.ErrFenced) {
 		return fmt.Errorf("%w: run only one replay into %s at a time, and if this was the only one, run it again", err, r.OutputTopic)
 	}
@@ -122,7 +121,7 @@ func (r *replay) lastTick() int64 {
 	// A lone last event is more likely a quiet spell than a wrong clock, unless
 	// it lies so far ahead that it would take most of the graph with it.
 	rules := r.Rules.Tick
-	tolerance := max(rules.MaxJump, 12*time.Hour)
+	tolerance := rules.MaxJump
 	switch {
 	case r.plan.Limit != tracker.Never:
 		tolerance = event.Forever // --to says how far to go
@@ -133,7 +132,11 @@ func (r *replay) lastTick() int64 {
 	if end == tick.Unset {
 		return tick.Unset
 	}
-	return min(rules.Of(end), r.plan.Limit)
+	last := rules.Of(end)
+	if first := r.Manifest.Start.Tick; first != nil {
+		last = max(last, *first) // the lists at --from are published in any case
+	}
+	return min(last, r.plan.Limit)
 }
 
 func (r *replay) merge(ctx context.Context, seat *app.Seat) error {

@@ -46,7 +46,9 @@ func (s *service) restoreWorker(ctx context.Context, seat *app.Seat, plan *app.P
 	default:
 		s.Log.Info().Stringer("role", seat.Role).Int64("offset", w.core.Offset()).Msg("restored a checkpoint")
 	}
-	w.applied = w.core.Counts().Applied
+	if w.counts = w.core.Counts(); w.OutputRecreated() {
+		w.core.Republish()
+	}
 	w.report(w.core.Progress())
 	return w, err
 }
@@ -112,6 +114,9 @@ func (s *service) restoreMerger(ctx context.Context, seat *app.Seat) (*merger, e
 	switch {
 	case err == nil:
 		s.Log.Info().Stringer("role", seat.Role).Msg("restored a checkpoint")
+		if s.OutputRecreated() {
+			m.core.Republish()
+		}
 	case errors.Is(err, state.ErrDamaged):
 		s.Log.Warn().Err(err).Msg("the merger's checkpoints are damaged: building its state again from the summaries")
 		fallthrough

@@ -25,7 +25,7 @@ func Serve(ctx context.Context, a *app.App) error {
 	if err == nil {
 		a.Log.Info().Str("app", a.Name).Str("input", a.InputTopic).Int("partitions", opened.Input.Partitions).Str("output", a.OutputTopic).Msg("serving")
 		s := newService(opened)
-		err = s.withBoard(ctx, s.join)
+		err = s.supervise(ctx, s.join)
 	}
 	if errors.Is(err, context.Canceled) {
 		return nil
@@ -77,7 +77,6 @@ func (s *service) join(parent context.Context) error {
 	}
 	ctx, fail := context.WithCancelCause(parent)
 	m.fail = fail
-	m.tasks.Go(func() { m.fail(m.watchPartitions(ctx)) })
 	m.fail(m.follow(ctx, group))
 
 	// The roles save their state first, so that their next owners find it.
@@ -201,21 +200,4 @@ func (m *member) work(ctx context.Context, seat *app.Seat) error {
 	}
 	defer m.offsets.note(seat)
 	return w.stop(ctx, w.serve(ctx))
-}
-
-// watchPartitions picks up partitions that are added to the input topic.
-// kafka-go's own watcher would ask the broker to create the topic if it is gone.
-func (m *member) watchPartitions(ctx context.Context) error {
-	for retry.Sleep(ctx, time.Second) {
-		input, err := m.Kafka.Describe(ctx, m.Input.Name)
-		if err != nil || !input.Same(m.Input) || int64(input.Partitions) <= m.Board.Partitions.Load() {
-			continue // the workers report what is wrong with the topic
-		}
-		if err := m.GrowSummaries(ctx, input.Partitions); err != nil {
-			return err
-		}
-		m.Board.Partitions.Store(int64(input.Partitions))
-		m.Log.Info().Int("partitions", input.Partitions).Msg("the input topic has grown")
-	}
-	return ctx.Err()
 }

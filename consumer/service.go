@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/rs/zerolog"
+	"golang.org/x/sync/errgroup"
+
 	"github.com/clout/clout/internal/app"
 	"github.com/clout/clout/internal/broker"
 	"github.com/clout/clout/internal/core"
@@ -18,31 +21,35 @@ import (
 type service struct {
 	*app.Opened
 	deadLetters deadLetterLog
+	lateLog     zerolog.Logger
 }
 
 func newService(opened *app.Opened) *service {
 	opened.Board.Partitions.Store(int64(opened.Input.Partitions))
-	return &service{Opened: opened, deadLetters: deadLetterLog{log: opened.Log, topic: opened.DeadLetters.Name}}
+	return &service{
+		Opened: opened, deadLetters: deadLetterLog{log: opened.Log, topic: opened.DeadLetters.Name},
+		lateLog: opened.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 5 * time.Minute}),
+	}
 }
 
-// withBoard runs f while reports are exchanged. The exchange outlasts ctx, as a
-// role that is saving its last checkpoint is not gone yet.
-func (s *service) withBoard(ctx context.Context, f func(context.Context) error) error {
-	ctx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
-	boardCtx, stopBoard := context.WithCancel(context.WithoutCancel(ctx))
-	boardErr := make(chan error)
-	go func() {
-		err := s.Board.Run(boardCtx)
-		fail(err)
-		boardErr <- err
-	}()
-	err := f(ctx)
-	stopBoard()
-	if failure := <-boardErr; !errors.Is(failure, context.Canceled) {
-		return failure
+// supervise runs f while reports are exchanged and the topics are watched. The
+// exchange outlasts ctx, as a role that is saving its last checkpoint is not gone yet.
+func (s *service) supervise(ctx context.Context, f func(context.Context) error) error {
+	outlasting, stop := context.WithCancel(context.WithoutCancel(ctx))
+	group, ctx := errgroup.WithContext(ctx)
+	for _, run := range []func(context.Context) error{s.Board.Run, s.WatchTopics} {
+		group.Go(func() error {
+			if err := run(outlasting); outlasting.Err() == nil {
+				return err
+			}
+			return nil
+		})
 	}
-	return err
+	group.Go(func() error {
+		defer stop()
+		return f(ctx)
+	})
+	return group.Wait()
 }
 
 // hold takes a role, runs f in it, and gives it up.

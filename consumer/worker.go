@@ -35,8 +35,8 @@ type worker struct {
 
 	// recallFrom is where the next owner has to start reading the summaries.
 	recallFrom int64
-	end        int64  // of the partition, as last seen
-	applied    uint64 // as of the last flush
+	end        int64       // of the partition, as last seen
+	counts     core.Counts // as of the last flush
 }
 
 // serve reads the partition until ctx ends.
@@ -45,14 +45,14 @@ func (w *worker) serve(ctx context.Context) error {
 	for ctx.Err() == nil {
 		// The others are looked at first: what they had reached by then says
 		// something about this partition only if it is found quiet afterwards.
-		standings, asked, applied := w.Board.Standings(), time.Now(), w.core.Counts().Applied
+		standings, asked, believed := w.Board.Standings(), time.Now(), w.core.Believed()
 		w.core.Decide(tick.Unset, int(w.Board.Partitions.Load()))
 		disturbed, err := w.read(ctx)
 		if err != nil {
 			return err
 		}
 		progress := w.core.Progress()
-		if disturbed || w.core.Counts().Applied != applied || w.core.Offset() < w.end || w.core.Recovering() {
+		if disturbed || w.core.Believed() != believed || w.core.Offset() < w.end || w.core.Recovering() {
 			follower.Busy(time.Now())
 		} else {
 			progress = follower.Quiet(asked, progress, w.others(standings))
@@ -168,8 +168,12 @@ func (w *worker) flush(ctx context.Context, progress tick.Progress) error {
 		return err
 	}
 	counts := w.core.Counts()
-	w.deadLetters.note(w.partition, out.DeadLetters, counts.Applied != w.applied)
-	w.applied = counts.Applied
+	w.deadLetters.note(w.partition, out.DeadLetters, counts.Applied != w.counts.Applied)
+	if late := counts.Late - w.counts.Late; late > 0 {
+		w.lateLog.Warn().Int("partition", w.partition).Uint64("events", late).Time("open_from", w.Rules.Tick.End(w.core.Closed())).
+			Msg("late events joined the open tick: if this goes on, check the producers' clocks and --lateness")
+	}
+	w.counts = counts
 	if w.checkpoints.due() {
 		if err := w.save(ctx); err != nil {
 			return err

@@ -235,6 +235,36 @@ func TestARecreatedTopicIsRefused(t *testing.T) {
 	d.start("serve").refuses(d.input, "deleted and created again", "clout reset --app "+d.app)
 }
 
+func TestADeletedOutputTopicGetsTheLatestListsAgain(t *testing.T) {
+	d, _ := halfway(t)
+	before := d.changes(d.output).byKey
+	running := d.serve()
+	d.awaitOwners(1)
+	_, err := d.admin.DeleteTopic(t.Context(), d.output)
+	check(t, err)
+	running.refuses(d.output, "was deleted", "start clout again")
+
+	d.serve()
+	d.awaitIdle()
+	records := d.read(d.output)
+	for _, r := range records {
+		if list := before[string(r.Key)]; string(r.Value) != list[len(list)-1] {
+			t.Errorf("%s is not the latest of its key", r.Value)
+		}
+	}
+	if len(records) != len(before) {
+		t.Errorf("%d lists, want %d", len(records), len(before))
+	}
+}
+
+func TestAnAppWhoseSeqsAnotherHasUsedIsRefused(t *testing.T) {
+	d, _ := halfway(t)
+	d.settings["app"] = d.app + "-other"
+	d.serveAndStop(nil)
+	d.settings["app"] = d.app
+	d.start("serve").refuses(d.app+"-other", "has since published", "clout reset --app "+d.app)
+}
+
 func TestARedisThatEvictsOrForgetsGetsAWarning(t *testing.T) {
 	t.Parallel()
 	risky := ownRedis(t, rig.RedisOptions{Config: []string{"appendonly no", "maxmemory 100mb", "maxmemory-policy allkeys-lru"}})

@@ -97,7 +97,7 @@ func TestReplayOfARangeWarmsUpOnOneLifetime(t *testing.T) {
 		topic := d.app + "-" + name
 		summary := d.run("replay", "--output-topic", topic, "--from", bounds[0], "--to", bounds[1])
 		d.wantLines(d.lists(d.changes(topic).global, epoch, epoch.Add(day)), want)
-		if !strings.Contains(summary, " 30 skipped") { // those within --max-jump before the warm-up
+		if !strings.Contains(summary, " 30 skipped") { // those within the clock skew before the warm-up
 			t.Errorf("the replay did not start at its warm-up:\n%s", summary)
 		}
 		d.start("replay", "--output-topic", topic).refuses("another --from or --to")
@@ -150,10 +150,14 @@ func TestServeGoesOnFromAReplay(t *testing.T) {
 	}
 }
 
-func TestReplayOfAnEmptyTopicEnds(t *testing.T) {
+func TestReplayOfAnEmptyTopicEndsAndNoticesALostOutput(t *testing.T) {
 	t.Parallel()
 	d := deploy(t, 2, nil)
 	if summary := d.run("replay", "--output-topic", d.output); !strings.Contains(summary, "0 records applied") {
 		t.Errorf("the replay says:\n%s", summary)
 	}
+	_, err := d.admin.DeleteTopic(t.Context(), d.output)
+	check(t, err)
+	d.createTopic(d.output, 1, nil)
+	d.start("replay", "--output-topic", d.output).refuses("without what the replay had published", "clout reset")
 }

@@ -16,6 +16,7 @@ import (
 // With the default settings and nothing else: the clock itself closes the last tick.
 func TestHiggsThroughTwoServicesEqualsRank(t *testing.T) {
 	file := dataFile(t, "higgs-activity_time.txt.gz")
+	t.Parallel()
 	d := deploy(t, 0, settings{"tick": "", "lifetime": "", "lateness": "", "idle-timeout": "", "columns": "target,source,time"})
 	d.binary = fastBinary
 	want := d.rank(file)

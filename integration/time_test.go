@@ -120,6 +120,22 @@ func TestARealGapIsCrossedAtOnce(t *testing.T) {
 	d.awaitGlobal(want[:len(want)-4]) // the last two ticks are still open
 }
 
+func TestAGapIsCrossedByATrickleOverManyPartitions(t *testing.T) {
+	t.Parallel()
+	d := deploy(t, 12, settings{"scope": "global"})
+	d.send(stream(240, epoch))
+	d.serve()
+	d.awaitIdle()
+	// There is never an idle timeout without an event, and no partition gets eight.
+	for _, r := range spread(stream(48, epoch.Add(272*day)), 12) {
+		d.write(r)
+		time.Sleep(200 * time.Millisecond)
+	}
+	if changes := d.changes(d.output).global; d.parse(changes[len(changes)-1]).AsOf.Before(epoch.Add(7 * time.Hour)) {
+		t.Errorf("the old graph has not expired: %s", changes[len(changes)-1])
+	}
+}
+
 func TestTheGapInEmailEuCoreIsCrossed(t *testing.T) {
 	file := dataFile(t, "email-Eu-core-temporal.txt.gz")
 	t.Parallel()

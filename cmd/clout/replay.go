@@ -150,7 +150,7 @@ func summariseReplay(ctx context.Context, out io.Writer, opened *app.Opened) err
 	fmt.Fprintf(out, "Replayed into %s: %d records applied, %d skipped, %d dead letters; %d events were late.\n",
 		opened.OutputTopic, counts.Applied, counts.Skipped, counts.DeadLetters, counts.Late)
 	if held > 0 && opened.Manifest.Replay.To == "" {
-		fmt.Fprintf(out, "%d events are dated far ahead of the rest, and are in no ranking. A time in --to would go on to them.\n", held)
+		fmt.Fprintf(out, "%d events are dated far ahead of the rest, and are in no ranking.\n", held)
 	}
 	_, err := fmt.Fprintf(out, "To go on from here, with the same settings: clout serve --app %s --output-topic %s\n", opened.Name, opened.OutputTopic)
 	return err

@@ -66,7 +66,7 @@ func (f *serviceFlags) register(fs *pflag.FlagSet) {
 	outputTopicVar(fs, &f.app.OutputTopic)
 	f.rankings.register(fs)
 	durationVar(fs, &f.lateness, "lateness", 5*time.Second, 0, "how far event time must pass a tick's end to close it")
-	durationVar(fs, &f.maxJump, "max-jump", 15*time.Minute, time.Second, "how far one event can move event time, without others to confirm it")
+	durationVar(fs, &f.maxJump, "max-jump", 6*time.Hour, time.Second, "how far one event can move event time, without others to confirm it")
 	durationVar(fs, &f.app.CheckpointEvery, "checkpoint-every", 30*time.Second, time.Millisecond, "how often state is saved to Redis, unless that would take over 5% of the time")
 	fs.BoolVar(&f.app.SkipDeleted, "skip-deleted", false, "go on where retention has deleted records that were not read yet")
 	f.log.register(fs)

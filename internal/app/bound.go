@@ -24,6 +24,14 @@ type Bound struct {
 // A Range is what a replay covers. To is exclusive.
 type Range struct{ From, To Bound }
 
+// check refuses a range of times that is empty. No range is a sound one.
+func (r *Range) check() error {
+	if r != nil && r.From.time != nil && r.To.time != nil && *r.To.time <= *r.From.time {
+		return fmt.Errorf("--to %s is not after --from %s", r.To, r.From)
+	}
+	return nil
+}
+
 // ParseBound reads a time, "offset:N" or "offset:PARTITION=N,…".
 func ParseBound(s string) (Bound, error) {
 	list, offsets := strings.CutPrefix(s, "offset:")

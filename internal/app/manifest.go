@@ -20,9 +20,12 @@ const (
 type Manifest struct {
 	Version  int               `json:"version"`
 	Settings map[string]string `json:"settings"`
-	// Input and Summaries are the topics as they were when the app began.
+	// ID tells this life of the app from those before a reset.
+	ID string `json:"life"`
+	// These are the topics as they were when the app began.
 	Input     broker.Topic  `json:"input"`
 	Summaries broker.Topic  `json:"summaries"`
+	Output    broker.Topic  `json:"output"`
 	Start     ranking.Start `json:"start"`
 	// Replay is set if the app began as a replay.
 	Replay *Plan `json:"replay,omitempty"`

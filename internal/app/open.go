@@ -1,7 +1,9 @@
 package app
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 	"fmt"
 	"reflect"
 
@@ -20,7 +22,7 @@ type Opened struct {
 // Open creates what a new app needs, or checks an existing one. With a range, it
 // opens a replay.
 func (a *App) Open(ctx context.Context, replay *Range) (*Opened, error) {
-	if err := a.checkTopics(); err != nil {
+	if err := cmp.Or(a.checkTopics(), replay.check()); err != nil {
 		return nil, err
 	}
 	o := &Opened{App: a}
@@ -57,6 +59,9 @@ func (a *App) Open(ctx context.Context, replay *Range) (*Opened, error) {
 			return nil, a.StartOver(fmt.Errorf("%s: %w since app %s stored its offsets", now.Name, broker.ErrRecreated, a.Name))
 		}
 	}
+	if err := o.checkOutput(ctx, replay != nil); err != nil {
+		return nil, err
+	}
 	for _, hazard := range a.Store.Hazards(ctx) {
 		a.Log.Warn().Msg(hazard)
 	}
@@ -89,7 +94,7 @@ func (o *Opened) begin(ctx context.Context, replay *Range) (*Manifest, error) {
 		return nil, o.stateLost()
 	}
 
-	m := Manifest{Version: manifestVersion, Settings: o.settings(), Input: o.Input, Summaries: o.Summaries}
+	m := Manifest{Version: manifestVersion, ID: rand.Text()[:8], Settings: o.settings(), Input: o.Input, Summaries: o.Summaries, Output: o.Output}
 	// Subscribers drop a seq that they have passed, so it must not start again.
 	var latest []feed.Message
 	err = o.WithKafka(ctx, func() (err error) {

@@ -92,7 +92,7 @@ func (o *Opened) plan(ctx context.Context, r Range) (*Plan, *int64, error) {
 	}
 	p.Earliest = rules.End(first - rules.Ticks(rules.Lifetime.Max) - 1).UnixMicro()
 	// A record is written after its event, give or take the producer's clock.
-	warm, err := o.Offsets(ctx, o.Input, max(0, (p.Earliest-rules.MaxJump.Microseconds())/1000))
+	warm, err := o.Offsets(ctx, o.Input, max(0, (p.Earliest-tick.ClockSkew.Microseconds())/1000))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -80,12 +80,6 @@ func (a *App) ensure(ctx context.Context, specs ...broker.Spec) ([]broker.Topic,
 	return topics, nil
 }
 
-// GrowSummaries gives each of the input's partitions a log of summaries.
-func (a *App) GrowSummaries(ctx context.Context, partitions int) error {
-	_, err := a.ensure(ctx, a.summariesSpec(partitions))
-	return err
-}
-
 // checkTopics makes sure that no topic serves two purposes.
 func (a *App) checkTopics() error {
 	purposes := map[string]string{}

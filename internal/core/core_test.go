@@ -70,25 +70,31 @@ func TestTheMergerRefusesAGapOrAnotherHistory(t *testing.T) {
 
 // Compaction can change the input between a crash and the recovery from it.
 func TestAWorkerRefusesToTellAnotherHistory(t *testing.T) {
-	cfg := testConfig(1)
 	events := sortedEvents(rand.New(rand.NewPCG(1, 1)), 100)
-	published := summarise(t, cfg, events).Summaries
-	for name, keep := range map[string]func(int) bool{
-		"one record is gone": func(i int) bool { return i != 40 },
-		"most are gone":      func(i int) bool { return i < 20 },
-	} {
-		w := newWorker(t, cfg, 0)
-		for _, summary := range published {
-			check(t, w.RecallSummary(summary))
-		}
-		for i, e := range events {
-			if keep(i) {
-				w.Apply(&event.Record{Offset: int64(i)}, []event.Event{e})
+	partitionOnly := testConfig(1)
+	partitionOnly.Rules.Global = nil
+	for _, cfg := range []Config{testConfig(1), partitionOnly} {
+		published := summarise(t, cfg, events)
+		for gone := range 60 {
+			w := newWorker(t, cfg, 0)
+			for _, summary := range published.Summaries {
+				check(t, w.RecallSummary(summary))
 			}
-		}
-		w.SkipTo(100)
-		if _, err := w.Drain(); !errors.Is(err, ErrDiverged) {
-			t.Errorf("%s: error %v", name, err)
+			var changes []string
+			var err error
+			for i := 0; i < len(events) && err == nil; i++ {
+				if i != gone {
+					w.Apply(&event.Record{Offset: int64(i)}, events[i:i+1])
+				}
+				w.SkipTo(int64(i + 1))
+				var out Output
+				out, err = w.Drain()
+				changes = append(changes, texts(out.Changes)...)
+			}
+			wantEqual(t, "before the error", changes, texts(published.Changes)[:len(changes)])
+			if !errors.Is(err, ErrDiverged) && !events[gone].SelfLoop() {
+				t.Fatalf("without record %d: error %v", gone, err)
+			}
 		}
 	}
 }

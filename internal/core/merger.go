@@ -90,6 +90,9 @@ func (m *Merger) Take(offset int64, data []byte) error {
 // Drain returns the changes since the last call.
 func (m *Merger) Drain() Output { return Output{Changes: m.rankings.Drain()} }
 
+// Republish puts the last change of each ranking into the output again.
+func (m *Merger) Republish() { m.rankings.Republish() }
+
 // Partitions returns the number of partitions that the merger reads.
 func (m *Merger) Partitions() int { return len(m.logs) }
 

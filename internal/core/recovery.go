@@ -11,8 +11,8 @@ import (
 type past struct {
 	decisions []Decision // by seq
 	mark      int64
-	// published is the end of the chain of summaries in Kafka.
-	published link
+	// published holds the link after each summary in Kafka that is yet to be made again.
+	published []link
 	err       error
 }
 
@@ -32,8 +32,8 @@ func (w *Worker) RecallSummary(data []byte) error {
 	if err != nil || s.seq < w.next.seq {
 		return err
 	}
-	if s.seq >= w.past.published.seq {
-		w.past.published = s.after(data)
+	if n := len(w.past.published); n == 0 || s.seq >= w.past.published[n-1].seq {
+		w.past.published = append(w.past.published, s.after(data))
 	}
 	w.past.mark = max(w.past.mark, s.offset)
 	if s.decided {
@@ -58,7 +58,7 @@ func (w *Worker) recall(d Decision) {
 // Recovering reports whether the worker is still behind what earlier owners
 // may have published.
 func (w *Worker) Recovering() bool {
-	return w.offset < w.past.mark || len(w.past.decisions) > 0 || w.next.seq < w.past.published.seq
+	return w.offset < w.past.mark || len(w.past.decisions) > 0 || len(w.past.published) > 0
 }
 
 // repeatDecisions carries out the recalled decisions that lie before offset.
@@ -73,13 +73,20 @@ func (w *Worker) repeatDecisions(offset int64) {
 	}
 }
 
-// checkAgainstPast compares the worker's summaries with the published ones. At
-// the mark it must have made them all, and the last must be the same.
-func (w *Worker) checkAgainstPast(settled bool) {
-	published := w.past.published
-	short := settled && w.offset >= w.past.mark && w.next.seq < published.seq
-	if short || w.next.seq == published.seq && w.next != published {
-		w.diverge("the records before offset %d are not those that were read before", w.offset)
+// checkSummary compares the summary just made with the published one. Changes
+// follow from summaries, so none that differs gets out.
+func (w *Worker) checkSummary() {
+	if published := w.past.published; len(published) > 0 && published[0].seq == w.next.seq {
+		if w.past.published = published[1:]; published[0] != w.next {
+			w.diverge("the records before offset %d are not those that were read before", w.offset)
+		}
+	}
+}
+
+// checkCaughtUp checks that a worker at the mark has made all published summaries.
+func (w *Worker) checkCaughtUp() {
+	if w.offset >= w.past.mark && len(w.past.published) > 0 {
+		w.diverge("the records before offset %d give fewer summaries than they did", w.offset)
 	}
 }
 

@@ -51,6 +51,15 @@ type summary struct {
 	through      int64
 	tick         int64
 	interactions []tracker.Interaction
+	// digest stands for interactions that the merger has no use for, so that the
+	// chain covers them all the same.
+	digest uint32
+}
+
+// withoutInteractions returns the summary with a digest in their place.
+func (s summary) withoutInteractions() summary {
+	s.digest, s.interactions = crc32.Checksum(s.encode(), castagnoli), nil
+	return s
 }
 
 func (s summary) encode() []byte {
@@ -66,6 +75,7 @@ func (s summary) encode() []byte {
 	w.Int(s.through)
 	w.Int(s.tick)
 	tick.EncodeInteractions(&w, s.tick, s.interactions)
+	w.Uint(uint64(s.digest))
 	return w.Buf
 }
 
@@ -77,7 +87,7 @@ func decodeSummary(data []byte) (summary, error) {
 		s.time = r.Int()
 	}
 	s.through, s.tick = r.Int(), r.Int()
-	s.interactions = tick.DecodeInteractions(r, s.tick)
+	s.interactions, s.digest = tick.DecodeInteractions(r, s.tick), uint32(r.Uint())
 	if err := r.Close(); err != nil {
 		return summary{}, fmt.Errorf("summary: %w", err)
 	}

@@ -113,10 +113,9 @@ func (w *Worker) closeTicks() {
 	var s summary
 	for batch, last := range w.cutter.Close(through) {
 		w.rankings.Apply(batch)
-		if !w.global {
-			continue
+		if s = (summary{tick: batch.Tick(), interactions: batch.Interactions()}); !w.global {
+			s = s.withoutInteractions()
 		}
-		s = summary{tick: batch.Tick(), interactions: batch.Interactions()}
 		for n := fitting(s.interactions); n < len(s.interactions); n = fitting(s.interactions) {
 			w.summarise(summary{through: s.tick - 1, tick: s.tick, interactions: s.interactions[:n]})
 			s.interactions = s.interactions[n:]
@@ -137,14 +136,14 @@ func (w *Worker) summarise(s summary) {
 	encoded := s.encode()
 	w.next = w.next.after(encoded)
 	w.out.Summaries = append(w.out.Summaries, encoded)
-	w.checkAgainstPast(false)
+	w.checkSummary()
 }
 
 // Drain returns what is to be done for the steps so far. After an error the
 // worker is of no further use.
 func (w *Worker) Drain() (Output, error) {
 	w.repeatDecisions(w.offset)
-	w.checkAgainstPast(true)
+	w.checkCaughtUp()
 	if w.past.err != nil {
 		return Output{}, w.past.err
 	}
@@ -166,6 +165,12 @@ func (w *Worker) Closed() int64 { return w.cutter.Closed() }
 
 // Progress returns the partition's event time.
 func (w *Worker) Progress() tick.Progress { return w.cutter.Progress() }
+
+// Believed counts up with each record that says something about the partition's time.
+func (w *Worker) Believed() uint64 { return w.cutter.Believed() }
+
+// Republish puts the last change of each ranking into the output again.
+func (w *Worker) Republish() { w.rankings.Republish() }
 
 // Held returns the number of events that wait far ahead of event time.
 func (w *Worker) Held() int { return w.cutter.Held() }

@@ -1,14 +1,16 @@
 package ranking
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/clout/clout/internal/wire"
 	"github.com/clout/clout/tracker"
 )
 
-// Encode writes the count of events, then a list of the rankings: for each its
-// name, its seq, the ids and scores last published, and its tracker's state.
+// Encode writes the count of events and whether the set is warming, then a list of
+// the rankings: for each its name, its seq, its last message, that message's ids
+// and scores, and its tracker's state.
 func (s *Set) Encode(w *wire.Writer) error {
 	states, errs := make([][]byte, len(s.rankings)), make([]error, len(s.rankings))
 	s.inParallel(func(i int, r *ranking) {
@@ -17,10 +19,12 @@ func (s *Set) Encode(w *wire.Writer) error {
 		r.savedSize = len(states[i])
 	})
 	w.Uint(s.events)
+	w.Bool(s.warming)
 	w.Len(len(s.rankings))
 	for i, r := range s.rankings {
 		w.Text(r.Name)
 		w.Uint(r.seq)
+		w.Bytes(r.message)
 		w.Len(len(r.top))
 		for _, e := range r.top {
 			w.Text(e.ID)
@@ -33,7 +37,7 @@ func (s *Set) Encode(w *wire.Writer) error {
 
 // Decode reads into a new Set what Encode wrote under the same rules.
 func (s *Set) Decode(r *wire.Reader) error {
-	s.events = r.Uint()
+	s.events, s.warming = r.Uint(), r.Bool()
 	if n := r.Len(); n != len(s.rankings) {
 		r.Fail("%d rankings where %d are configured", n, len(s.rankings))
 	}
@@ -42,7 +46,7 @@ func (s *Set) Decode(r *wire.Reader) error {
 		if name := r.Text(); name != rk.Name {
 			r.Fail("ranking %q where %q is configured", name, rk.Name)
 		}
-		rk.seq = r.Uint()
+		rk.seq, rk.message = r.Uint(), bytes.Clone(r.Bytes())
 		rk.top = make([]tracker.Entry, r.Len())
 		for j := range rk.top {
 			rk.top[j] = tracker.Entry{ID: r.Text(), Score: r.Float()}

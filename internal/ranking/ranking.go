@@ -55,18 +55,22 @@ type Set struct {
 	rules     Rules
 	partition int
 	rankings  []*ranking
-	// silentBefore is the first tick whose changes are published.
-	silentBefore int64
-	events       uint64
-	out          []Message
+	// While warming, nothing is published. That ends at the tick first, where all
+	// rankings are asked, whether or not anything happens in it.
+	warming bool
+	first   int64
+	events  uint64
+	out     []Message
 }
 
 type ranking struct {
 	Spec
-	key       string
-	tracker   tracker.Tracker
-	seq       uint64
-	top       []tracker.Entry // as last published
+	key     string
+	tracker tracker.Tracker
+	seq     uint64
+	// message is the last change published, and top its list.
+	message   []byte
+	top       []tracker.Entry
 	last      tracker.Result
 	savedSize int
 	differs   bool // whether the last tick gave a list other than top
@@ -82,9 +86,9 @@ type Start struct {
 
 // NewSet returns the rankings of a partition, or of Global, over an empty graph.
 func NewSet(rules Rules, partition int, start Start) (*Set, error) {
-	s := &Set{rules: rules, partition: partition, silentBefore: tick.Unset}
+	s := &Set{rules: rules, partition: partition}
 	if start.Tick != nil {
-		s.silentBefore = *start.Tick
+		s.warming, s.first = true, *start.Tick
 	}
 	specs, scope := rules.Partition, strconv.Itoa(partition)
 	if partition == Global {
@@ -114,6 +118,9 @@ func (s *Set) Apply(b tracker.Batch) {
 func (s *Set) Expire(through int64) {
 	for {
 		next := tracker.Never
+		if s.warming {
+			next = s.first
+		}
 		for _, r := range s.rankings {
 			next = min(next, r.tracker.NextExpiry())
 		}
@@ -125,11 +132,13 @@ func (s *Set) Expire(through int64) {
 }
 
 func (s *Set) step(b tracker.Batch) {
+	warmed := s.warming && b.Tick() >= s.first
+	s.warming = s.warming && !warmed
 	if len(b.Interactions()) >= parallelFrom {
-		s.inParallel(func(_ int, r *ranking) { s.update(r, b) })
+		s.inParallel(func(_ int, r *ranking) { s.update(r, b, warmed) })
 	} else {
 		for _, r := range s.rankings {
-			s.update(r, b)
+			s.update(r, b, warmed)
 		}
 	}
 	for _, r := range s.rankings {
@@ -143,11 +152,11 @@ func (s *Set) step(b tracker.Batch) {
 }
 
 // update touches nothing but its own ranking.
-func (s *Set) update(r *ranking, b tracker.Batch) {
+func (s *Set) update(r *ranking, b tracker.Batch, warmed bool) {
 	r.differs = false
-	if len(b.Interactions()) > 0 || r.tracker.NextExpiry() <= b.Tick() {
+	if warmed || len(b.Interactions()) > 0 || r.tracker.NextExpiry() <= b.Tick() {
 		r.tracker.Apply(b)
-		r.differs = b.Tick() >= s.silentBefore && !slices.Equal(r.ask(), r.top)
+		r.differs = !s.warming && !slices.Equal(r.ask(), r.top)
 	}
 }
 
@@ -180,7 +189,17 @@ func (r *ranking) ask() []tracker.Entry {
 func (s *Set) publish(r *ranking, tick int64, entered, left []string) {
 	r.seq++
 	r.top = r.last.Top
-	s.out = append(s.out, Message{Key: r.key, Value: s.encodeChange(r, tick, entered, left)})
+	r.message = s.encodeChange(r, tick, entered, left)
+	s.out = append(s.out, Message{Key: r.key, Value: r.message})
+}
+
+// Republish repeats the last change of each ranking that has published one.
+func (s *Set) Republish() {
+	for _, r := range s.rankings {
+		if len(r.message) > 0 {
+			s.out = append(s.out, Message{Key: r.key, Value: r.message})
+		}
+	}
 }
 
 // missing returns the ids in a that are not in b, in a's order.

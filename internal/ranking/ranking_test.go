@@ -3,6 +3,7 @@ package ranking
 import (
 	"encoding/json"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -61,6 +62,13 @@ func TestMembersOnlyAndWarmUpPublishLess(t *testing.T) {
 		`"events":5,"value":4,"upper_bound":4,"top":[{"rank":1,"id":"bo","score":4}],"entered":["bo"],"left":[]}`
 	if len(got) != 3 || got[0] != want {
 		t.Errorf("after a warm-up: %s", got)
+	}
+}
+
+func TestWarmedListsArePublishedEvenIfNothingHappens(t *testing.T) {
+	got := play(newSet(t, "dd", Global, false, Start{Tick: new(int64(3))}))
+	if len(got) != 1 || !strings.Contains(got[0], `"seq":1,"as_of":"1970-01-01T00:04:00Z","events":5`) {
+		t.Errorf("changes %s", got)
 	}
 }
 

@@ -8,13 +8,17 @@ import (
 	"github.com/clout/clout/internal/wire"
 )
 
+// ClockSkew is how far a sound producer's clock can be off. An event dated more
+// than this after its record's timestamp is of the future, and is believed for no
+// more than this step either.
+const ClockSkew = 15 * time.Minute
+
 // How many jumps in a row make a partition believe that time has moved on.
 // Waiting costs nothing in a backlog, and at the end of one, Agree takes over.
 const (
-	runToStart = 2 // when there is no event time yet, and so no graph to lose
 	runToCross = 8
-	// Events dated after their own record's timestamp come from a wrong clock
-	// far more often than from a gap, and believing them cannot be undone.
+	// Events of the future come from a wrong clock far more often than from a
+	// gap, and believing them cannot be undone.
 	runToCrossIntoFuture = 256
 )
 
@@ -23,6 +27,14 @@ type Jump struct {
 	Time int64 `json:"time"`
 	// Future says that the event is dated after its record was written.
 	Future bool `json:"future,omitempty"`
+}
+
+// within reports whether j is at most a step ahead of now.
+func (j Jump) within(now, step int64) bool {
+	if j.Future {
+		step = min(step, ClockSkew.Microseconds())
+	}
+	return now != Unset && j.Time <= now+step
 }
 
 // Progress is what a partition tells the others about its time.
@@ -42,17 +54,15 @@ type clock struct {
 	run     []Jump
 }
 
-// isJump reports whether t is too far ahead to move the clock by itself.
-func (c *clock) isJump(t int64) bool { return c.now == Unset || t > c.now+c.maxJump }
-
 // observe takes in the time of one record, which was written at the given time.
-func (c *clock) observe(t, written int64) {
-	if !c.isJump(t) {
+// It reports whether the clock has yet to believe it.
+func (c *clock) observe(t, written int64) (ahead bool) {
+	j := Jump{Time: t, Future: t > written+ClockSkew.Microseconds()}
+	if j.within(c.now, c.maxJump) {
 		c.now, c.run = max(c.now, t), c.run[:0]
-		return
+		return false
 	}
-	c.run = slices.DeleteFunc(c.run, func(j Jump) bool { return j.Time > t+c.maxJump })
-	c.run = append(c.run, Jump{Time: t, Future: t > written+c.maxJump})
+	c.run = append(slices.DeleteFunc(c.run, func(earlier Jump) bool { return !earlier.within(t, c.maxJump) }), j)
 
 	believable := 0
 	for _, j := range c.run {
@@ -60,10 +70,13 @@ func (c *clock) observe(t, written int64) {
 			believable++
 		}
 	}
-	if c.now == Unset && len(c.run) >= runToStart || believable >= runToCross || len(c.run) >= runToCrossIntoFuture {
+	// With no event time yet, two that agree are enough to start from.
+	starts := c.now == Unset && believable >= 2 && !j.Future && j.within(c.run[len(c.run)-2].Time, c.maxJump)
+	if starts || believable >= runToCross || len(c.run) >= runToCrossIntoFuture {
 		earliest := slices.MinFunc(c.run, byTime).Time
 		c.advance(stepThrough(earliest, c.run, c.maxJump))
 	}
+	return t > c.now
 }
 
 // advance moves the clock to t, if that is ahead.
@@ -106,7 +119,8 @@ func Agree(partitions []Progress, tolerance time.Duration) int64 {
 	}
 	slices.SortFunc(jumps, byTime)
 	if now == Unset {
-		if len(jumps) == 0 || len(jumps) == 1 && jumps[0].Future {
+		// One event of the future starts nothing, however often it was sent.
+		if len(jumps) == 0 || jumps[0].Future && jumps[0].Time == jumps[len(jumps)-1].Time {
 			return Unset
 		}
 		now = jumps[0].Time
@@ -121,7 +135,7 @@ func Agree(partitions []Progress, tolerance time.Duration) int64 {
 // stepThrough moves on from now over every jump that is at most a step further.
 func stepThrough(now int64, jumps []Jump, step int64) int64 {
 	for _, j := range slices.SortedFunc(slices.Values(jumps), byTime) {
-		if j.Time <= now+step {
+		if j.within(now, step) {
 			now = max(now, j.Time)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/clout/clout/internal/event"
+	"github.com/clout/clout/tracker"
 )
 
 // written is when the records of these tests were written: a thousand days in.
@@ -44,6 +45,8 @@ func TestEventTime(t *testing.T) {
 		"a day ahead":                    {[]int64{0, minute, day, 2 * minute}, 2 * minute, 0, 1},
 		"a century ahead, first":         {[]int64{century, 0, minute}, minute, 0, 1},
 		"a century ahead, second":        {[]int64{0, century, minute}, minute, 0, 1},
+		"a century ahead, twice, first":  {[]int64{century, century, 0, minute}, minute, 0, 2},
+		"two strays first":               {[]int64{day, century, 0, minute}, minute, 0, 2},
 		"a burst a century ahead":        {slices.Concat(start, series(century, 1, 200), []int64{2 * minute}), 2 * minute, 0, 200},
 		"strays between the others":      {slices.Concat(start, slices.Repeat([]int64{day, minute}, 20)), minute, 0, 20},
 		"a gap that is not confirmed":    {slices.Concat(start, series(272*day, 1, 7)), minute, 0, 7},
@@ -59,6 +62,50 @@ func TestEventTime(t *testing.T) {
 	}
 }
 
+func TestAnEventOfTheFutureIsBelievedForLess(t *testing.T) {
+	rules := testRules
+	rules.MaxJump = 6 * time.Hour
+	for writtenAt, want := range map[int64]int64{day: day, day + 120*minute: day + 120*minute} {
+		c := NewCutter(rules)
+		for _, at := range []int64{day, day, day + 120*minute} {
+			if _, err := c.Take([]event.Event{{Source: "a", Target: "b", Time: at}}, writtenAt/1000); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if got := c.Progress().Time; got != want {
+			t.Errorf("written at %d: time %d, want %d", writtenAt, got, want)
+		}
+	}
+}
+
+func TestATickThatStaysOpenFoldsItsRepeats(t *testing.T) {
+	q := NewQueue()
+	for range 5 * foldFrom {
+		q.Add(0, tracker.Interaction{Source: "a", Target: "b"})
+	}
+	if n := len(q.open[0].interactions); n > foldFrom {
+		t.Errorf("%d interactions are kept", n)
+	}
+	for batch := range q.Close(0) {
+		if got := batch.Interactions(); len(got) != 1 || got[0].Count != 5*foldFrom {
+			t.Errorf("the tick holds %v", got)
+		}
+	}
+}
+
+// After a gap, each of many partitions gets too few events to cross it alone.
+func TestFollowersPoolTheirJumps(t *testing.T) {
+	start := time.Unix(0, 0)
+	f := NewFollower(testRules, 5*time.Second, start)
+	for second := range int64(6) {
+		own, other := Progress{Jumps: []Jump{{Time: day + second}}}, Progress{Idle: true, Jumps: []Jump{{Time: day}}}
+		p := f.Quiet(start.Add(time.Duration(second)*time.Second), own, []Progress{other})
+		if want := second / 5 * day; p.Time != want {
+			t.Errorf("after %d s it is at %d, want %d", second, p.Time, want)
+		}
+	}
+}
+
 func TestAgree(t *testing.T) {
 	for name, c := range map[string]struct {
 		partitions [][]int64
@@ -67,6 +114,8 @@ func TestAgree(t *testing.T) {
 		"nothing":                  {[][]int64{{}, {}}, Unset},
 		"one event":                {[][]int64{{day}, {}}, day},
 		"one event of the future":  {[][]int64{{century}, {}}, Unset},
+		"the same, sent twice":     {[][]int64{{century, century}, {}}, Unset},
+		"a stream of the future":   {[][]int64{{century, century + 1}, {century + 2}}, century + 2},
 		"a lone jump":              {[][]int64{{0, minute, day}, {0, 0}}, minute},
 		"two jumps vouch":          {[][]int64{{0, minute, day}, {0, 0, day + minute}}, day + minute},
 		"only as far as the first": {[][]int64{{0, minute, day}, {0, 0, 2 * day}}, day},

@@ -15,8 +15,9 @@ const MaxHeld = 100_000
 // A Cutter sorts one partition's events into ticks, and knows which are complete.
 type Cutter struct {
 	*Queue
-	rules Rules
-	clock clock
+	rules    Rules
+	clock    clock
+	believed uint64
 }
 
 // NewCutter returns a Cutter that has seen nothing.
@@ -33,8 +34,11 @@ func (c *Cutter) Take(events []event.Event, timestamp int64) (late int, err erro
 	if timestamp > 0 && timestamp < t/1000 {
 		written = timestamp * 1000
 	}
-	c.clock.observe(t, written)
-	ahead := c.clock.isJump(t)
+	before := c.clock.now
+	ahead := c.clock.observe(t, written)
+	if !ahead || c.clock.now != before {
+		c.believed++
+	}
 	if c.held > 0 && c.clock.now != Unset {
 		c.reach(c.rules.Of(c.clock.now))
 	}
@@ -68,6 +72,10 @@ func (c *Cutter) Complete() int64 { return c.rules.closedAt(c.clock.now) }
 
 // WouldClose reports whether advancing to t would complete a tick that is open.
 func (c *Cutter) WouldClose(t int64) bool { return c.rules.closedAt(t) > c.closed }
+
+// Believed counts up with each record that the clock believes or is moved by. It
+// is not saved. A partition whose records leave it as it is counts as quiet.
+func (c *Cutter) Believed() uint64 { return c.believed }
 
 // Held returns the number of events that wait far ahead of the clock.
 func (c *Cutter) Held() int { return c.held }

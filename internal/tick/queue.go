@@ -21,7 +21,10 @@ type openTick struct {
 	tick         int64
 	interactions []tracker.Interaction
 	held         int // how many of them arrived far ahead of the clock
+	folded       int // how many were left when they were last folded
 }
+
+const foldFrom = 1 << 16
 
 // NewQueue returns a Queue in which no tick is closed.
 func NewQueue() *Queue { return &Queue{closed: Unset} }
@@ -36,6 +39,13 @@ func (q *Queue) Add(tick int64, interactions ...tracker.Interaction) (late bool)
 		return false
 	}
 	t := q.find(tick)
+	// A tick that stays open for long, as under a producer's frozen clock, should
+	// take memory for its distinct interactions only.
+	if n := len(t.interactions); n >= max(foldFrom, 2*t.folded) {
+		t.interactions = tracker.NewBatch(t.tick, t.interactions).Interactions()
+		t.folded = len(t.interactions)
+		clear(t.interactions[t.folded:n])
+	}
 	t.interactions = append(t.interactions, interactions...)
 	return t.tick != tick
 }

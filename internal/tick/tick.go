@@ -22,7 +22,8 @@ type Rules struct {
 	// Length is a whole number of milliseconds.
 	Length   time.Duration
 	Lateness time.Duration
-	// MaxJump is how far one event may move event time on its own word.
+	// MaxJump is how far one event may move event time on its own word, unless it
+	// is of the future: see ClockSkew.
 	MaxJump  time.Duration
 	Lifetime Lifetime
 	Seed     uint64

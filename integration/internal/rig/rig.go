@@ -88,7 +88,7 @@ func Await(ctx context.Context, patience time.Duration, check func() error) erro
 		select {
 		case <-ctx.Done():
 			return errors.Join(err, context.Cause(ctx))
-		case <-time.After(100 * time.Millisecond):
+		case <-time.After(200 * time.Millisecond):
 		}
 	}
 }
