@@ -12,9 +12,10 @@ import (
 
 // A Queue holds the interactions of the ticks that are still open.
 type Queue struct {
-	closed int64
-	open   []openTick // in tick order
-	held   int        // the sum of held over open
+	closed   int64
+	open     []openTick // in tick order
+	held     int        // the sum of held over open
+	lastSize int        // of the last tick closed, until the next is opened
 }
 
 type openTick struct {
@@ -39,6 +40,10 @@ func (q *Queue) Add(tick int64, interactions ...tracker.Interaction) (late bool)
 		return false
 	}
 	t := q.find(tick)
+	if t.interactions == nil {
+		// Ticks tend to be alike, and this spares the copies of growing.
+		t.interactions, q.lastSize = make([]tracker.Interaction, 0, q.lastSize+q.lastSize/4), 0
+	}
 	// A tick that stays open for long, as under a producer's frozen clock, should
 	// take memory for its distinct interactions only.
 	if n := len(t.interactions); n >= max(foldFrom, 2*t.folded) {
@@ -87,7 +92,7 @@ func (q *Queue) Close(through int64) iter.Seq2[tracker.Batch, bool] {
 		due := func() bool { return len(q.open) > 0 && q.open[0].tick <= through }
 		for due() {
 			t := q.open[0]
-			q.open[0] = openTick{}
+			q.open[0], q.lastSize = openTick{}, len(t.interactions)
 			q.open, q.held = q.open[1:], q.held-t.held
 			if !yield(tracker.NewBatch(t.tick, t.interactions), !due()) {
 				return
