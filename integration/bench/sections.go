@@ -64,8 +64,9 @@ func (b *bench) scale(ctx context.Context) error {
 	return nil
 }
 
+// checkpoints uses the stream that has the most state for its edges.
 func (b *bench) checkpoints(ctx context.Context) error {
-	s, err := b.generated(ctx, "heavy-tailed", heavyTailed)
+	s, err := b.generated(ctx, "never-repeating", neverRepeating)
 	if err != nil {
 		return err
 	}
