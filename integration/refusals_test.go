@@ -29,6 +29,10 @@ func (d *deployment) serveAndStop(events []interaction) {
 	d.send(events)
 	service := d.serve()
 	d.awaitIdle()
+	// An idle partition may have yet to follow the others. A later start would then publish more.
+	if len(events) > 0 {
+		d.awaitMerged(events[len(events)-1].Time.Add(-10 * time.Minute).Truncate(time.Hour))
+	}
 	service.stop()
 }
 
