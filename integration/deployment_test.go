@@ -65,6 +65,7 @@ func (d *deployment) client(options ...kgo.Opt) *kgo.Client {
 		kgo.SeedBrokers(d.brokers), kgo.DefaultProduceTopic(d.input), kgo.RecordPartitioner(kgo.ManualPartitioner()),
 		kgo.ProducerBatchMaxBytes(8 << 20), kgo.ProducerLinger(0), kgo.MetadataMinAge(100 * time.Millisecond),
 		kgo.FetchMaxWait(100 * time.Millisecond),
+		kgo.AlwaysRetryEOF(), // or a cut connection is taken for missing SASL
 	}, options...)...)
 	check(d.t, err)
 	d.t.Cleanup(client.Close)

@@ -101,16 +101,15 @@ func (c *cluster) scale(n int) {
 
 // load writes to five of the six partitions until ctx ends, and returns the
 // events. Each step also has a tombstone and a dead letter.
-func (c *cluster) load(ctx context.Context) (sent []interaction, steps uint64) {
-	producer := c.client()
-	for step := range slices.Chunk(stream(1_000_000, epoch), 18) {
+func (c *cluster) load(ctx context.Context, events []interaction) (sent []interaction, steps uint64) {
+	for step := range slices.Chunk(events, 18) {
 		if ctx.Err() != nil {
 			break
 		}
 		partition := int32(steps % 5)
 		records := append(spread(step, 5), &kgo.Record{Partition: partition}, &kgo.Record{Partition: partition, Value: []byte("{")})
 		// The producer is idempotent, and retries until it knows.
-		if err := producer.ProduceSync(c.t.Context(), records...).FirstErr(); err != nil {
+		if err := c.kafka.ProduceSync(c.t.Context(), records...).FirstErr(); err != nil {
 			c.t.Error(err)
 			break
 		}
@@ -123,18 +122,22 @@ func (c *cluster) load(ctx context.Context) (sent []interaction, steps uint64) {
 func TestFaults(t *testing.T) {
 	c := newCluster(t)
 	c.scale(2)
+	kinds := slices.Sorted(maps.Keys(faults))
+	count := max(*faultCount, len(kinds))
+	events := stream(5000*count, epoch) // half a minute's worth for each fault
+	_, _, err := c.kafka.ProducerID(t.Context())
+	check(t, err)
+
 	ctx, stopLoad := context.WithCancel(t.Context())
 	var sent []interaction
 	var steps uint64
 	loaded := make(chan struct{})
 	go func() {
 		defer close(loaded)
-		sent, steps = c.load(ctx)
+		sent, steps = c.load(ctx, events)
 	}()
 	t.Cleanup(func() { <-loaded })
 
-	kinds := slices.Sorted(maps.Keys(faults))
-	count := max(*faultCount, len(kinds))
 	for i := range count {
 		if i%len(kinds) == 0 {
 			c.random.Shuffle(len(kinds), func(i, j int) { kinds[i], kinds[j] = kinds[j], kinds[i] })
