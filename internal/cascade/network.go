@@ -193,7 +193,7 @@ func (n *Network) weigh(b tracker.Batch, change graph.Change) {
 	latest := map[graph.Edge]float64{}
 	for _, in := range b.Interactions() {
 		u, v := n.graph.IDs().Find(in.Source), n.graph.IDs().Find(in.Target)
-		if in.Op != tracker.Add || in.Expires <= b.Tick() || v == 0 || !n.graph.Out().Has(u, v) {
+		if in.Op != tracker.Add || in.Expires <= b.Tick() || v == 0 || !n.graph.Has(u, v) {
 			continue
 		}
 		e := graph.Edge{Source: u, Target: v}

@@ -100,7 +100,7 @@ func (n *Numbers) Follow(change graph.Change) []graph.Node {
 
 // joined reports whether the graph has an edge between the two, either way.
 func (n *Numbers) joined(e graph.Edge) bool {
-	return n.graph.Out().Has(e.Source, e.Target) || n.graph.Out().Has(e.Target, e.Source)
+	return n.graph.Has(e.Source, e.Target) || n.graph.Has(e.Target, e.Source)
 }
 
 func (n *Numbers) remove(e graph.Edge) {

@@ -2,7 +2,7 @@ package dense
 
 import (
 	"bytes"
-	"encoding/binary"
+	"math/bits"
 	"slices"
 
 	"github.com/clout/clout/internal/wire"
@@ -10,39 +10,48 @@ import (
 
 // Prefix returns a number that orders two accounts as their names do, unless it
 // is the same for both.
-func (t *IDs) Prefix(id ID) uint64 { return prefix(t.Bytes(id)) }
-
-func prefix(name []byte) uint64 {
-	if cap(name) >= 8 {
-		// Reading past the name and masking is faster than copying it.
-		return binary.BigEndian.Uint64(name[:8]) &^ (1<<(64-8*min(len(name), 8)) - 1)
+func (t *names) Prefix(id ID) uint64 {
+	if c := &t.cells[id]; c[0] != elsewhere {
+		return bits.ReverseBytes64(c.word())
 	}
-	return Key(name)
+	return Key(t.Bytes(id))
 }
 
 // Sort orders accounts by name.
-func (t *IDs) Sort(ids []ID) {
-	if len(ids) < 2 {
-		return
-	}
-	// Eight bytes beside each ID settle most comparisons without a cache miss,
-	// provided that they come after what all the names share.
-	shared := t.Bytes(ids[0])
-	for _, id := range ids {
-		shared = shared[:Shared(shared, t.Bytes(id))]
-	}
-	keys := make([]Keyed, 2*len(ids))
-	keys, spare := keys[:len(ids)], keys[len(ids):]
-	for i, id := range ids {
-		keys[i] = Keyed{prefix(t.Bytes(id)[len(shared):]), uint32(id)}
-	}
-	SortKeyed(keys, spare)
-	for i, k := range keys {
+func (t *names) Sort(ids []ID) {
+	for i, k := range t.sorted(ids) {
 		ids[i] = ID(k.Item)
 	}
-	for start, end := 0, 0; start < len(ids); start = end {
-		if end = RunEnd(keys, start); end-start > 1 {
-			slices.SortFunc(ids[start:end], t.Compare)
+}
+
+// sorted returns the accounts in order of name.
+func (t *names) sorted(ids []ID) []Keyed {
+	keys := make([]Keyed, len(ids))
+	for i, id := range ids {
+		keys[i] = Keyed{t.Prefix(id), uint32(id)}
+	}
+	t.sortFrom(0, keys, make([]Keyed, len(ids)))
+	return keys
+}
+
+// sortFrom sorts accounts whose names agree before an offset, and whose keys are
+// the eight bytes from there. It reads a name again only where those are tied.
+func (t *names) sortFrom(offset int, keys, spare []Keyed) {
+	SortKeyed(keys, spare)
+	for start, end := 0, 0; start < len(keys); start = end {
+		if end = RunEnd(keys, start); end-start == 1 {
+			continue
+		}
+		run, longer := keys[start:end], false
+		for i, k := range run {
+			name := t.Bytes(ID(k.Item))
+			rest := name[min(len(name), offset+8):]
+			run[i].Key, longer = Key(rest), longer || len(rest) > 0
+		}
+		if longer {
+			t.sortFrom(offset+8, run, spare)
+		} else { // they differ in trailing zero bytes, which keys hide
+			slices.SortFunc(run, func(a, b Keyed) int { return t.Compare(ID(a.Item), ID(b.Item)) })
 		}
 	}
 }
@@ -61,10 +70,16 @@ func (t *IDs) Encode(w *wire.Writer) Numbering {
 		Rank:   make([]ID, t.End()),
 	}
 	t.Sort(n.Sorted)
-	w.Len(len(n.Sorted))
 	for i, id := range n.Sorted {
 		n.Rank[id] = ID(i + 1)
-		w.Bytes(t.Bytes(id))
+	}
+	w.Grow(len(cell{})*len(n.Sorted) + len(t.text) - t.dead)
+	w.Len(len(n.Sorted))
+	for group := range slices.Chunk(n.Sorted, 2*WarmGroup) {
+		t.warmNames(group)
+		for _, id := range group {
+			w.Bytes(t.Bytes(id))
+		}
 	}
 	return n
 }
@@ -80,8 +95,22 @@ func DecodeIDs(r *wire.Reader) *IDs {
 			r.Fail("ids out of order")
 			break
 		}
-		t.Intern(string(name))
-		last = name
+		t.cells, last = t.cells[:i+2], name
+		word := wordOf(name)
+		if t.cells[i+1].set(word); word == 0 {
+			store(&t.names, ID(i+1), name)
+		}
+	}
+	var hashes [2 * WarmGroup]uint32
+	for first := 1; first < t.End(); first += len(hashes) {
+		group := hashes[:min(len(hashes), t.End()-first)]
+		for i := range group {
+			group[i] = t.hashOf(ID(first + i))
+		}
+		t.warmTable(group)
+		for i, hash := range group {
+			t.place(entry{hash, ID(first + i)})
+		}
 	}
 	return t
 }

@@ -1,6 +1,6 @@
 package dense
 
-import "encoding/binary"
+import "math/bits"
 
 // A Keyed is an item that sorts by a number, such as the first bytes of its name.
 type Keyed struct {
@@ -10,11 +10,7 @@ type Keyed struct {
 
 // Key returns a number that orders two texts as they order, unless it is the
 // same for both.
-func Key[S string | []byte](text S) uint64 {
-	var b [8]byte
-	copy(b[:], text)
-	return binary.BigEndian.Uint64(b[:])
-}
+func Key[S string | []byte](text S) uint64 { return bits.ReverseBytes64(head(text)) }
 
 // Shared returns the length of the start that two texts have in common.
 func Shared[S string | []byte](a, b S) int {

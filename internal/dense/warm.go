@@ -1,6 +1,6 @@
 package dense
 
-import "hash/maphash"
+import "slices"
 
 // Large state is far larger than the processor's caches, and is read at random.
 // Working through a tick's items one by one would wait for memory several times
@@ -8,9 +8,9 @@ import "hash/maphash"
 // tight loops, whose reads overlap. This is called warming. It changes nothing.
 const (
 	// WarmGroup is the number of items whose memory stays in cache until they are used.
-	WarmGroup = 256
+	WarmGroup = 128
 	// WarmFrom is the number of accounts below which all is in cache anyway.
-	WarmFrom = 8192
+	WarmFrom = 1024
 )
 
 // Keep keeps the compiler from dropping the reads that added up to sum.
@@ -18,53 +18,95 @@ const (
 //go:noinline
 func Keep(uint32) {}
 
+// InternAll sets each name's ID in ids, as Intern gives it.
+func (t *IDs) InternAll(names []string, ids []ID) {
+	if t.End() < WarmFrom {
+		for i, name := range names {
+			ids[i] = t.Intern(name)
+		}
+		return
+	}
+	var keys [2 * WarmGroup]key
+	for group := range slices.Chunk(names, len(keys)) {
+		t.warm(group, keys[:len(group)], ids[:len(group)])
+		for i, name := range group {
+			if ids[i] == 0 || !t.isNamed(ids[i], name, keys[i]) {
+				ids[i] = t.intern(name, keys[i])
+			}
+		}
+		ids = ids[len(group):]
+	}
+}
+
 // Warm reads what Intern will for each name, and sets the name's likely ID in
 // ids: mostly the right one, and mostly zero if it has none.
 func (t *IDs) Warm(names []string, ids []ID) {
-	mask, sum := uint32(len(t.table)-1), uint32(0)
+	var keys [2 * WarmGroup]key
+	for group := range slices.Chunk(names, len(keys)) {
+		t.warm(group, keys[:len(group)], ids[:len(group)])
+		ids = ids[len(group):]
+	}
+}
+
+func (t *IDs) warm(names []string, keys []key, ids []ID) {
+	var hashes [2 * WarmGroup]uint32
 	for i, name := range names {
-		ids[i] = ID(maphash.String(t.seed, name))
+		keys[i] = t.keyOf(name)
+		hashes[i] = keys[i].hash
 	}
-	for _, hash := range ids {
-		sum += t.table[uint32(hash)&mask].hash
-	}
-	for i, hash := range ids {
-		at := uint32(hash) & mask
-		for t.table[at].id != 0 && t.table[at].hash != uint32(hash) {
+	t.warmTable(hashes[:len(keys)])
+	table, mask := t.table, uint32(len(t.table)-1)
+	for i, k := range keys {
+		at := k.hash & mask
+		for table[at].id != 0 && table[at].hash != k.hash {
 			at = (at + 1) & mask
 		}
-		ids[i] = t.table[at].id
+		ids[i] = table[at].id
 	}
-	Keep(sum)
 	t.warmNames(ids)
 }
 
-func (t *IDs) warmNames(ids []ID) {
+func (t *names) warmNames(ids []ID) {
 	var sum uint32
 	for _, id := range ids {
-		sum += t.at[id]
+		sum += uint32(t.cells[id][0])
 	}
-	for _, id := range ids {
-		sum += uint32(t.text[int(t.at[id])*word])
+	if len(t.text) > 0 {
+		for _, id := range ids {
+			if c := &t.cells[id]; c[0] == elsewhere {
+				sum += uint32(t.text[c.word()>>8])
+			}
+		}
 	}
 	Keep(sum)
 }
 
-// ReleaseAll releases up to twice WarmGroup IDs.
+// ReleaseAll releases IDs.
 func (t *IDs) ReleaseAll(ids []ID) {
-	if t.End() >= WarmFrom {
-		t.warmNames(ids)
-		var hashes [2 * WarmGroup]uint32
-		for i, id := range ids {
-			hashes[i] = uint32(maphash.Bytes(t.seed, t.Bytes(id)))
+	if t.End() < WarmFrom {
+		for _, id := range ids {
+			t.Release(id)
 		}
-		var sum uint32
-		for _, hash := range hashes[:len(ids)] {
-			sum += t.table[hash&uint32(len(t.table)-1)].hash
+		return
+	}
+	var hashes [2 * WarmGroup]uint32
+	for group := range slices.Chunk(ids, len(hashes)) {
+		t.warmNames(group)
+		for i, id := range group {
+			hashes[i] = t.hashOf(id)
 		}
-		Keep(sum)
+		t.warmTable(hashes[:len(group)])
+		for i, id := range group {
+			t.release(id, hashes[i])
+		}
 	}
-	for _, id := range ids {
-		t.Release(id)
+}
+
+func (t *IDs) warmTable(hashes []uint32) {
+	const overrun = 3 // a search often runs on into the next cache line
+	table, mask, sum := t.table, uint32(len(t.table)-1), uint32(0)
+	for _, hash := range hashes {
+		sum += table[hash&mask].hash + table[(hash+overrun)&mask].hash
 	}
+	Keep(sum)
 }

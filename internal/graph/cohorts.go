@@ -23,15 +23,15 @@ type cohort struct {
 
 type cohorts struct {
 	all    []cohort
-	free   []uint32
-	index  map[int64]uint32
-	due    calendar[uint32]
+	free   []label
+	index  map[int64]label
+	due    calendar[label]
 	queued int
 	spare  []Edge // the queue of the last cohort that ended
 }
 
 // at returns the cohort that expires at a tick, and opens it if need be.
-func (c *cohorts) at(expires int64) uint32 {
+func (c *cohorts) at(expires int64) label {
 	i, ok := c.index[expires]
 	if ok {
 		return i
@@ -39,7 +39,7 @@ func (c *cohorts) at(expires int64) uint32 {
 	if last := len(c.free) - 1; last >= 0 {
 		i, c.free = c.free[last], c.free[:last]
 	} else {
-		i, c.all = uint32(len(c.all)), append(c.all, cohort{})
+		i, c.all = label(len(c.all)), append(c.all, cohort{})
 	}
 	c.all[i] = cohort{expires: expires}
 	c.index[expires] = i
@@ -47,7 +47,7 @@ func (c *cohorts) at(expires int64) uint32 {
 	return i
 }
 
-func (c *cohorts) enqueue(i uint32, e Edge) {
+func (c *cohorts) enqueue(i label, e Edge) {
 	if to := &c.all[i]; to.expires != tracker.Never {
 		if to.queue == nil {
 			to.queue, c.spare = c.spare, nil
@@ -67,17 +67,8 @@ func (g *Graph) expire(now int64) {
 			return
 		}
 		ended := c.due.pop()
-		for n, e := range first.queue {
-			if n%dense.WarmGroup == 0 {
-				g.warmEdges(first.queue[n:min(n+dense.WarmGroup, len(first.queue))])
-			}
-			switch i, ok := g.out.find(e.Source, e.Target); {
-			case !ok: // removed before its time
-			case g.out.labels[i] == ended:
-				g.unlink(e, i)
-			default:
-				c.enqueue(g.out.labels[i], e)
-			}
+		for group := range slices.Chunk(first.queue, dense.WarmGroup) {
+			g.expireAll(group, ended)
 		}
 		c.queued -= len(first.queue)
 		c.all[ended], c.free = cohort{}, append(c.free, ended)
@@ -87,6 +78,26 @@ func (g *Graph) expire(now int64) {
 			c.spare = first.queue[:0]
 		}
 	}
+}
+
+// expireAll removes those of a group of queued edges that end with a cohort, as
+// one step, and queues the others again.
+func (g *Graph) expireAll(group []Edge, ended label) {
+	before := len(g.change.Removed)
+	g.warmEdges(group)
+	for _, e := range group {
+		switch i, ok := g.out.find(e.Source, e.Target); {
+		case !ok: // removed before its time
+		case g.out.labels(e.Source)[i] == ended:
+			// Both ways go in one step, as a follower takes them to be alike.
+			if g.unlink(e, i); g.undirected {
+				g.cut(Edge{e.Target, e.Source})
+			}
+		default:
+			g.cohorts.enqueue(g.out.labels(e.Source)[i], e)
+		}
+	}
+	g.endRemoval(before)
 }
 
 // NextExpiry returns the first tick at which an edge expires, or Never.
@@ -100,8 +111,8 @@ func (g *Graph) NextExpiry() int64 {
 // LastExpiry returns the tick at which u's last outgoing edge expires.
 func (g *Graph) LastExpiry(u Node) int64 {
 	last := int64(math.MinInt64)
-	for _, label := range g.labelled(u) {
-		last = max(last, g.cohorts.all[label].expires)
+	for _, cohort := range g.labelled(u) {
+		last = max(last, g.cohorts.all[cohort].expires)
 	}
 	return last
 }
@@ -143,23 +154,23 @@ func (g *Graph) ByExpiry() iter.Seq2[int64, []Edge] {
 }
 
 // sorted returns the cohorts that have edges, the earliest first.
-func (c *cohorts) sorted() []uint32 {
-	order := make([]uint32, 0, len(c.due))
+func (c *cohorts) sorted() []label {
+	order := make([]label, 0, len(c.due))
 	for _, a := range c.due {
 		if c.all[a.item].live > 0 {
 			order = append(order, a.item)
 		}
 	}
-	slices.SortFunc(order, func(a, b uint32) int { return cmp.Compare(c.all[a].expires, c.all[b].expires) })
+	slices.SortFunc(order, func(a, b label) int { return cmp.Compare(c.all[a].expires, c.all[b].expires) })
 	return order
 }
 
 // labelled yields u's targets, each with its edge's cohort.
-func (g *Graph) labelled(u Node) iter.Seq2[Node, uint32] {
-	return func(yield func(Node, uint32) bool) {
-		at := int(g.out.sets[u].at)
+func (g *Graph) labelled(u Node) iter.Seq2[Node, label] {
+	return func(yield func(Node, label) bool) {
+		labels := g.out.labels(u)
 		for i, v := range g.out.Slots(u) {
-			if v != 0 && !yield(v, g.out.labels[at+i]) {
+			if v != 0 && !yield(v, labels[i]) {
 				return
 			}
 		}

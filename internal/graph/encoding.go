@@ -58,7 +58,7 @@ func Decode(r *wire.Reader, undirected bool) *Graph {
 	}
 	for u := range g.ids.All() {
 		degree := r.Len()
-		g.out.resize(&g.out.sets[u], classFor(degree))
+		g.out.resize(&g.out.sets[u], g.out.classFor(degree))
 		var v Node
 		for range degree {
 			v += 1 + Node(r.Index(g.ids.Len()-int(v)))
@@ -69,7 +69,7 @@ func Decode(r *wire.Reader, undirected bool) *Graph {
 			if r.Err() != nil {
 				return g
 			}
-			g.out.add(u, v, uint32(cohort))
+			g.out.add(u, v, label(cohort))
 			g.cohorts.all[cohort].live++
 			g.edges++
 		}
@@ -89,17 +89,19 @@ func (g *Graph) index() {
 	}
 	if !g.undirected {
 		degrees := make([]uint32, g.ids.End())
-		for _, v := range g.out.slots {
-			degrees[v]++
+		for u := range g.ids.All() {
+			for _, v := range g.out.Slots(u) {
+				degrees[v]++
+			}
 		}
 		for v := range g.ids.All() {
-			g.in.resize(&g.in.sets[v], classFor(int(degrees[v])))
+			g.in.resize(&g.in.sets[v], g.in.classFor(int(degrees[v])))
 		}
 	}
 	for u := range g.ids.All() {
 		for v, cohort := range g.labelled(u) {
 			if g.cohorts.enqueue(cohort, Edge{u, v}); !g.undirected {
-				g.in.Add(v, u)
+				g.in.add(v, u, 0)
 			}
 		}
 	}
@@ -118,7 +120,7 @@ func (g *Graph) check(r *wire.Reader) {
 			continue
 		}
 		for v, cohort := range g.labelled(u) {
-			if i, ok := g.out.find(v, u); !ok || g.out.labels[i] != cohort {
+			if i, ok := g.out.find(v, u); !ok || g.out.labels(v)[i] != cohort {
 				r.Fail("an undirected edge without its reverse")
 			}
 		}

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"maps"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -30,7 +31,7 @@ func TestGraphEqualsTheModel(t *testing.T) {
 				first = expires
 				for _, e := range edges {
 					got[[2]string{g.ids.Name(e.Source), g.ids.Name(e.Target)}] = expires
-					if followed[e] != 1 || !g.In().Has(e.Target, e.Source) {
+					if followed[e] != 1 || !slices.Contains(g.In().Slots(e.Target), e.Source) {
 						t.Fatalf("seed %d, tick %d: %v is missing from the changes or the incoming edges", seed, b.Tick(), e)
 					}
 				}

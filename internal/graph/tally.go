@@ -57,7 +57,7 @@ func (t *Tally) Apply(b tracker.Batch, change Change) {
 			continue
 		}
 		u, v := t.graph.ids.Find(in.Source), t.graph.ids.Find(in.Target)
-		if v == 0 || !t.graph.out.Has(u, v) {
+		if !t.graph.Has(u, v) {
 			continue // removed in the same tick
 		}
 		t.add(Edge{u, v}, in.Expires, int64(in.Count))
@@ -135,7 +135,7 @@ func (t *Tally) Decode(r *wire.Reader) {
 		e := Edge{Node(r.Index(g.ids.End())), Node(r.Index(g.ids.End()))}
 		expires, count := r.Int(), r.Int()
 		i, ok := g.out.find(e.Source, e.Target)
-		if !ok || e.Target == 0 || expires > g.cohorts.all[g.out.labels[i]].expires {
+		if !ok || expires > g.cohorts.all[g.out.labels(e.Source)[i]].expires {
 			r.Fail("a count that outlives its edge")
 			return
 		}
@@ -144,7 +144,9 @@ func (t *Tally) Decode(r *wire.Reader) {
 			return
 		}
 		total += count
-		lasting[i] = lasting[i] || expires == g.cohorts.all[g.out.labels[i]].expires
+		if expires == g.cohorts.all[g.out.labels(e.Source)[i]].expires {
+			lasting[g.out.sets[e.Source].start()+i] = true
+		}
 		t.add(e, expires, count)
 	}
 	for _, lasts := range lasting {

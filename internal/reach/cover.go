@@ -23,6 +23,7 @@ func (s Sets) First() int { return bits.TrailingZeros32(uint32(s)) }
 // A Cover knows which nodes each of several seed sets reaches, so that one walk
 // from a node gives its marginal gain for them all.
 type Cover struct {
+	graph   *graph.Graph
 	hops    int
 	out     *graph.Adjacency
 	hasHubs bool // whether the hubs are of this graph
@@ -50,6 +51,7 @@ type mark struct {
 	covered Sets
 	spent   Sets // the sets that cover all of the node's targets too
 	region  uint32
+	growth  int32 // of its degree, that its sources' ceilings have yet to take in
 }
 
 // turnTo moves to another graph, or to the same one after a change.

@@ -11,23 +11,16 @@
 // by edge, so that a tick costs what changed and not a walk over their audience.
 package reach
 
-import (
-	"github.com/clout/clout/internal/dense"
-	"github.com/clout/clout/internal/graph"
-)
+import "github.com/clout/clout/internal/graph"
 
 // An Oracle answers for one live graph.
 type Oracle struct {
 	Cover
-	graph *graph.Graph
 
 	// near holds each node's ceiling less one, for one or two hops. For more,
 	// a change spreads too far to follow, and ceilings are computed anew.
-	near   *Scores[int32]
-	growth []int32 // of each node's degree; zero between calls
-
-	maxChurn float64
-	suspects []suspect
+	near *Scores[int32]
+	following
 
 	ceilings ceilings
 	sources  []graph.Node
@@ -40,7 +33,8 @@ type Oracle struct {
 
 // NewOracle returns an oracle for reach within hops, or unlimited if that is 0.
 func NewOracle(g *graph.Graph, hops int) *Oracle {
-	o := &Oracle{Cover: Cover{hops: hops, venn: newVenn(), hubReach: hubReach}, graph: g, maxChurn: maxChurn}
+	o := &Oracle{Cover: Cover{graph: g, hops: hops, venn: newVenn(), hubReach: hubReach}}
+	o.maxChurn, o.follower = maxChurn, o.follow
 	if hops != 1 && hops != 2 {
 		return o
 	}
@@ -55,63 +49,6 @@ func NewOracle(g *graph.Graph, hops int) *Oracle {
 	return o
 }
 
-// through returns how many nodes at most an edge leads to, given its target's
-// degree.
-func (o *Oracle) through(degree int) int32 {
-	switch {
-	case o.hops == 1:
-		return 1
-	case o.graph.Undirected():
-		return int32(degree) // one of them leads back
-	}
-	return int32(1 + degree)
-}
-
-// Follow must be told of each change to the graph.
-func (o *Oracle) Follow(change graph.Change) {
-	if len(change.Added)+len(change.Removed) == 0 {
-		return
-	}
-	o.live = nil
-	if o.near == nil {
-		return
-	}
-	o.followHubs(change)
-	out := o.graph.Out()
-	o.growth = dense.Extend(o.growth, out.End())
-	for _, e := range change.Added {
-		o.growth[e.Source]++
-	}
-	for _, e := range change.Removed {
-		o.growth[e.Source]--
-	}
-	// First count edges in and out at their targets' old degrees. Then pass on
-	// each new degree, once, along the edges that are left.
-	for _, e := range change.Added {
-		o.near.Add(e.Source, o.through(out.Degree(e.Target)-int(o.growth[e.Target])))
-	}
-	for _, e := range change.Removed {
-		o.near.Add(e.Source, -o.through(out.Degree(e.Target)-int(o.growth[e.Target])))
-	}
-	o.passOn(change.Added)
-	o.passOn(change.Removed)
-}
-
-func (o *Oracle) passOn(edges []graph.Edge) {
-	for _, e := range edges {
-		by := o.growth[e.Source]
-		o.growth[e.Source] = 0
-		if by == 0 || o.hops == 1 {
-			continue
-		}
-		for _, u := range o.graph.In().Slots(e.Source) {
-			if u != 0 {
-				o.near.Add(u, by)
-			}
-		}
-	}
-}
-
 // Live turns to the live graph, and lines up its sources by ceiling. With
 // unlimited reach it leaves out those that another does at least as well as,
 // whatever else is chosen.
@@ -122,7 +59,7 @@ func (o *Oracle) Live() *Lineup {
 	out := o.graph.Out()
 	o.turnTo(out, o.near != nil)
 	if o.near != nil {
-		o.live, o.ceilings = o.near.Lineup(), ceilings{} // needed for parts only
+		o.live = o.near.Lineup()
 		return o.live
 	}
 	o.sources = o.sources[:0]
@@ -135,12 +72,23 @@ func (o *Oracle) Live() *Lineup {
 	return o.live
 }
 
-// Part is like Live for a subgraph with the given sources. The oracle answers
-// for it until the next call to either.
-func (o *Oracle) Part(out *graph.Adjacency, sources []graph.Node) *Lineup {
+// Part is like Live for a subgraph, and may leave out the sources that reach fewer
+// than least. The oracle answers for it until the next call to either.
+func (o *Oracle) Part(part *graph.Part, least int) *Lineup {
 	o.live = nil
-	o.turnTo(out, false)
-	return o.ceilings.lineUp(o, sources)
+	o.turnTo(part.Out(), false)
+	if o.near == nil {
+		return o.ceilings.lineUp(o, part.Sources)
+	}
+	lineup, whole := &o.ceilings.lineup, o.graph.Out()
+	lineup.Reset(o.graph.IDs())
+	for _, u := range part.Sources {
+		// Each edge that the part lacks counts for at least one in the live ceiling.
+		if ceiling := 1 + int(o.near.of(u)); ceiling >= least {
+			lineup.Add(u, ceiling-whole.Degree(u)+o.out.Degree(u))
+		}
+	}
+	return lineup
 }
 
 // LiveCeiling returns a number that a node's reach in the live graph does not

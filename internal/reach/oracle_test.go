@@ -27,7 +27,7 @@ func eachTick(t *testing.T, check func(*testing.T, *Oracle, *trackertest.Model))
 				}
 				var hubs hubSet
 				for _, b := range stream.Batches() {
-					o.Follow(g.Apply(b))
+					o.Apply(b)
 					model.Apply(b)
 					check(t, o, model)
 					hubs |= o.watched

@@ -143,7 +143,7 @@ func (c *Cover) spentByHubs(v graph.Node) (spent Sets) {
 }
 
 // leadsOn reports whether v is near enough to u for u to reach v's targets.
-func (c *Cover) leadsOn(u, v graph.Node) bool { return u == v || c.hops == 2 && c.out.Has(u, v) }
+func (c *Cover) leadsOn(u, v graph.Node) bool { return u == v || c.hops == 2 && c.graph.Has(u, v) }
 
 func (c *Cover) uncoverRegions() {
 	if c.seeded == 0 {

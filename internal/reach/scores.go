@@ -32,12 +32,25 @@ func NewScores[T int32 | int64](ids *dense.IDs, offset int) *Scores[T] {
 // Add changes a node's score.
 func (s *Scores[T]) Add(u graph.Node, by T) {
 	if int(u) >= len(s.values) {
-		s.values, s.listed = dense.Extend(s.values, s.ids.End()), dense.Extend(s.listed, s.ids.End())
+		s.grow()
 	}
 	s.values[u] += by
 	if int64(s.values[u]) >= s.floor && !s.listed[u] {
 		s.listed[u], s.shortlist = true, append(s.shortlist, u)
 	}
+}
+
+// grow makes room for every node.
+func (s *Scores[T]) grow() {
+	s.values, s.listed = dense.Extend(s.values, s.ids.End()), dense.Extend(s.listed, s.ids.End())
+}
+
+func (s *Scores[T]) warm(nodes []graph.Node) {
+	var sum T
+	for _, u := range nodes {
+		sum += s.values[u]
+	}
+	dense.Keep(uint32(sum))
 }
 
 func (s *Scores[T]) of(u graph.Node) T {

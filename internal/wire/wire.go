@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // ErrCorrupt is the cause of every error from a Reader, save an unknown version.
@@ -19,6 +20,9 @@ var ErrVersion = errors.New("written by a newer clout")
 
 // A Writer appends values to Buf.
 type Writer struct{ Buf []byte }
+
+// Grow makes room for n more bytes, which spares the copies of growing bit by bit.
+func (w *Writer) Grow(n int) { w.Buf = slices.Grow(w.Buf, n) }
 
 // Uint appends an unsigned integer.
 func (w *Writer) Uint(v uint64) { w.Buf = binary.AppendUvarint(w.Buf, v) }

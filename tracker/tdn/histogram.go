@@ -123,30 +123,21 @@ func (h *histogram) openMissing() {
 // feedOthers feeds all instances but the head. It goes from the latest expiry to
 // the earliest, so that one growing subgraph serves each in turn.
 func (h *histogram) feedOthers() {
-	var (
-		part    graph.Adjacency
-		sources []graph.Node
-		next    = len(h.instances) - 1
-	)
+	next := len(h.instances) - 1
 	if next == 0 {
 		return
 	}
-	part.Extend(h.graph.Out().End())
+	part := graph.NewPart(h.graph)
 	feedAfter := func(expires int64) {
 		for ; next > 0 && h.instances[next].expires > expires; next-- {
-			h.feed(&h.instances[next], h.oracle.Part(&part, sources))
+			h.feed(&h.instances[next], h.oracle.Part(part, h.lowestThreshold(1+part.Widest)))
 		}
 	}
 	for expires, edges := range h.graph.ByExpiry() {
 		if feedAfter(expires); next == 0 {
 			return
 		}
-		for _, e := range edges {
-			if part.Degree(e.Source) == 0 {
-				sources = append(sources, e.Source)
-			}
-			part.Add(e.Source, e.Target)
-		}
+		part.Add(edges)
 	}
 	feedAfter(math.MinInt64)
 }

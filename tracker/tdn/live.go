@@ -37,9 +37,7 @@ type live struct {
 }
 
 func (t *live) Apply(b tracker.Batch) {
-	change := t.graph.Apply(b)
-	t.oracle.Follow(change)
-	t.method.follow(b, change)
+	t.method.follow(b, t.oracle.Apply(b))
 	if t.graph.Wasteful() {
 		t.shrink()
 	}

@@ -78,6 +78,17 @@ func rungs(ladder []int, delta, k int) (low, end int) {
 	return max(low-1, 0), end
 }
 
+// lowestThreshold returns a number that no sieve's threshold is under, if Δ is at
+// least the given one.
+func (s *sifter) lowestThreshold(delta int) int {
+	lowest := delta
+	for _, ladder := range s.ladders {
+		low, _ := rungs(ladder, delta, s.k)
+		lowest = min(lowest, ladder[low])
+	}
+	return lowest
+}
+
 // feed brings an instance up to date with the graph that the oracle is turned to,
 // which gave the candidates. The paper offers the accounts whose reach has changed; offering
 // them all comes to the same, since the others would be turned down again.
