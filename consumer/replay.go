@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/clout/clout/internal/app"
 	"github.com/clout/clout/internal/event"
@@ -22,6 +24,7 @@ func Replay(ctx context.Context, opened *app.Opened) error {
 		return err
 	}
 	r := &replay{service: newService(opened), plan: opened.Manifest.Replay, ended: make(chan struct{})}
+	r.turns = semaphore.NewWeighted(int64(max(runtime.GOMAXPROCS(0)-1, 1)))
 	r.progress = make([]tick.Progress, len(r.plan.End))
 	r.reading.Store(int64(len(r.plan.End)))
 	err := r.supervise(ctx, r.run)
@@ -39,6 +42,9 @@ func Replay(ctx context.Context, opened *app.Opened) error {
 type replay struct {
 	*service
 	plan *app.Plan
+	// The merger has more to do than all workers together. If they all ran at
+	// once, they would take most of the cores, and then leave it to finish alone.
+	turns *semaphore.Weighted
 
 	// Each worker sets its own progress before it counts itself out of reading.
 	progress []tick.Progress
@@ -65,6 +71,7 @@ func (r *replay) work(ctx context.Context, seat *app.Seat) error {
 	if err != nil {
 		return err
 	}
+	w.turns = r.turns
 	return w.stop(ctx, r.drive(ctx, w))
 }
 

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/clout/clout/internal/app"
 	"github.com/clout/clout/internal/broker"
 	"github.com/clout/clout/internal/core"
@@ -29,9 +31,12 @@ type worker struct {
 	checkpoints checkpoints
 
 	decoder *decode.Decoder
+	records []event.Record
 	events  []event.Event
 	// plan bounds what is read in a replay, and is nil otherwise.
 	plan *app.Plan
+	// turns, if set, limits how many workers take in a page at once.
+	turns *semaphore.Weighted
 
 	// recallFrom is where the next owner has to start reading the summaries.
 	recallFrom int64
@@ -80,7 +85,7 @@ func (w *worker) others(standings []app.Standing) []tick.Progress {
 func (w *worker) read(ctx context.Context) (disturbed bool, err error) {
 	var page broker.Page
 	err = w.WithKafka(ctx, func() (err error) {
-		page, err = w.Kafka.Fetch(ctx, w.Input, w.partition, w.core.Offset(), pollWait)
+		page, err = w.Kafka.FetchInto(ctx, w.records, w.Input, w.partition, w.core.Offset(), pollWait)
 		disturbed = disturbed || err != nil
 		return err
 	})
@@ -90,12 +95,18 @@ func (w *worker) read(ctx context.Context) (disturbed bool, err error) {
 	if err != nil {
 		return true, err
 	}
-	w.end = page.End
+	w.end, w.records = page.End, page.Records
 	if w.plan != nil {
 		w.end = w.plan.End[w.partition]
 	}
 	w.checkpoints.changed = w.checkpoints.changed || page.Next > w.core.Offset()
 
+	if w.turns != nil {
+		if err := w.turns.Acquire(ctx, 1); err != nil {
+			return true, err
+		}
+		defer w.turns.Release(1)
+	}
 	closed, start := w.core.Closed(), time.Now()
 	for i := range page.Records {
 		r := &page.Records[i]

@@ -68,16 +68,16 @@ func (s *Sketch) Advance(now int64) {
 
 // fade scales all masses down, and forgets what has become dust.
 func (s *Sketch) fade(factor float64) {
-	needed := make([]bool, len(s.accounts))
+	needed := make([]bool, s.accounts.End())
 	for u := range s.ids.All() {
-		a := &s.accounts[u]
+		a := s.accounts.At(u)
 		if a.degree *= factor; a.degree < dust {
 			a.degree = 0
 			s.lists.resize(&a.list, 0)
 			continue
 		}
 		if masses := s.lists.masses(a.list); masses != nil {
-			targets, n := s.lists.targets(a.list), 0
+			targets, n := s.lists.targets(&a.list), 0
 			for i, mass := range masses {
 				if mass *= factor; mass >= dust {
 					targets[n], masses[n] = targets[i], mass
@@ -87,7 +87,7 @@ func (s *Sketch) fade(factor float64) {
 			s.lists.resize(&a.list, n)
 		}
 		needed[u] = true
-		for _, v := range s.lists.targets(a.list) {
+		for _, v := range s.lists.targets(&a.list) {
 			needed[v] = true
 		}
 	}

@@ -2,6 +2,7 @@ package sketch
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/clout/clout/internal/dense"
 	"github.com/clout/clout/internal/option"
@@ -33,27 +34,44 @@ func (s *Sketch) AppendBinary(b []byte) ([]byte, error) {
 	w.Int(s.clock.now)
 	w.Uint(s.evictions)
 	numbering := s.ids.Encode(&w)
-	for _, u := range numbering.Sorted {
-		a := s.accounts[u]
-		switch {
-		case a.degree == 0:
-			w.Uint(noList)
-			continue
-		case a.list.sampled():
-			w.Uint(sampledList)
-		default:
-			w.Uint(wholeList)
+	w.Grow(5*s.ids.Len() + 4*s.lists.total)
+	var ranks []dense.ID
+	for group := range slices.Chunk(numbering.Sorted, dense.WarmGroup) {
+		s.warmAccounts(group)
+		s.warmLists(group)
+		ranks = ranks[:0]
+		for _, u := range group {
+			ranks = append(ranks, s.lists.targets(&s.accounts.At(u).list)...)
 		}
-		w.Float(a.degree)
-		w.Len(a.list.len())
-		for _, v := range s.lists.targets(a.list) {
-			w.Uint(uint64(numbering.Rank[v]))
-		}
-		for _, mass := range s.lists.masses(a.list) {
-			w.Float(mass)
+		numbering.Translate(ranks)
+		rest := ranks
+		for _, u := range group {
+			a := s.accounts.At(u)
+			s.encodeAccount(&w, a, rest[:a.list.len()])
+			rest = rest[a.list.len():]
 		}
 	}
 	return w.Buf, nil
+}
+
+func (s *Sketch) encodeAccount(w *wire.Writer, a *account, targets []dense.ID) {
+	switch {
+	case a.degree == 0:
+		w.Uint(noList)
+		return
+	case a.list.sampled():
+		w.Uint(sampledList)
+	default:
+		w.Uint(wholeList)
+	}
+	w.Float(a.degree)
+	w.Len(len(targets))
+	for _, v := range targets {
+		w.Uint(uint64(v))
+	}
+	for _, mass := range s.lists.masses(a.list) {
+		w.Float(mass)
+	}
 }
 
 const (
@@ -89,7 +107,7 @@ func (s *Sketch) UnmarshalBinary(data []byte) error {
 }
 
 func (s *Sketch) decodeAccount(r *wire.Reader, u dense.ID, sampled bool) {
-	a := &s.accounts[u]
+	a := s.accounts.At(u)
 	a.degree = r.Float()
 	n, q := r.Len(), s.options.Samples
 	if a.degree < dust || a.degree > maxMass {
@@ -102,7 +120,7 @@ func (s *Sketch) decodeAccount(r *wire.Reader, u dense.ID, sampled bool) {
 	if sampled {
 		a.list.packed |= sampledBit
 	}
-	targets, masses := s.lists.targets(a.list), s.lists.masses(a.list)
+	targets, masses := s.lists.targets(&a.list), s.lists.masses(a.list)
 	for i := range targets {
 		targets[i] = dense.ID(r.Index(s.ids.End()))
 	}

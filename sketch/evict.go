@@ -9,9 +9,9 @@ import (
 // evict forgets the n accounts that rank last. That takes a pass over the whole
 // sketch, which is why many go at once.
 func (s *Sketch) evict(n int) {
-	merits, sorted := make([]float64, len(s.accounts)), make([]float64, 0, s.ids.Len())
+	merits, sorted := make([]float64, s.accounts.End()), make([]float64, 0, s.ids.Len())
 	for u := range s.ids.All() {
-		merits[u] = s.merit(u, s.sum(u))
+		merits[u] = s.merit(s.accounts.At(u), s.sum(u))
 		sorted = append(sorted, merits[u])
 	}
 	slices.Sort(sorted)
@@ -31,16 +31,16 @@ func (s *Sketch) evict(n int) {
 // forget drops accounts. Where they are targets they stay in the list as nobody,
 // so that the samples left stand for what they did before.
 func (s *Sketch) forget(accounts []dense.ID) {
-	gone := make([]bool, len(s.accounts))
+	gone := make([]bool, s.accounts.End())
 	for _, u := range accounts {
 		gone[u] = true
-		s.lists.resize(&s.accounts[u].list, 0)
-		s.accounts[u] = account{}
+		s.lists.resize(&s.accounts.At(u).list, 0)
+		*s.accounts.At(u) = account{}
 		s.ids.Release(u)
 	}
 	clear(s.pairs)
 	for u := range s.ids.All() {
-		targets := s.lists.targets(s.accounts[u].list)
+		targets := s.lists.targets(&s.accounts.At(u).list)
 		for i, v := range targets {
 			if gone[v] {
 				targets[i] = 0
@@ -57,8 +57,8 @@ func (s *Sketch) indexPairs(u dense.ID) {
 	if !s.options.Exact {
 		return
 	}
-	l, n := &s.accounts[u].list, 0
-	targets, masses := s.lists.targets(*l), s.lists.masses(*l)
+	l, n := &s.accounts.At(u).list, 0
+	targets, masses := s.lists.targets(l), s.lists.masses(*l)
 	for i, v := range targets {
 		if v != 0 {
 			targets[n], masses[n], s.pairs[pair{u, v}] = v, masses[i], uint32(n)

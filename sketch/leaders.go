@@ -16,17 +16,18 @@ import (
 // no degree grows by more than the leeway, as a share of what it was, plus the
 // slack. Then it is time for another survey.
 type leaders struct {
-	current bool
+	current bool // whether the notes, contenders and links hold
 	k       int
 	floor   float64 // a merit that k contenders must reach
 	slack   float64
 	leeway  float64
-	changes int // since the survey
+	growth  float64 // the highest in any note
+	changes int     // since the survey
+	cost    int     // of the survey, in reads of memory
 
-	notes      []note      // by ID
-	contenders []contender // from 1
-	awake      []uint32    // the contenders that may be above the floor
-	links      []link      // from 1
+	contenders []contender       // from 1
+	awake      []uint32          // the contenders that may be above the floor
+	links      dense.Pages[link] // from 1
 	maxLinks   int
 
 	best, spare []ranked
@@ -36,9 +37,9 @@ type leaders struct {
 // A note is what leaders knows of every account. Its floats are rounded up.
 type note struct {
 	growth    float32 // of its degree since the survey, beyond the leeway
-	sum       float32 // of its list, each degree as at the survey or when listed
+	sum       float32 // of its list at least, each degree as at the survey or when listed
 	contender uint32
-	firstLink uint32
+	firstLink dense.ID
 }
 
 type contender struct {
@@ -53,8 +54,9 @@ type contender struct {
 
 // A link says that a contender's sum has a target's degree in it so many times.
 type link struct {
-	contender, next uint32
-	times           float64
+	contender uint32
+	next      dense.ID
+	times     float64
 }
 
 // margin covers the rounding of sums that are kept up by increments.
@@ -62,19 +64,16 @@ const margin = 1 + 1e-6
 
 func roundUp(x float64) float32 { return float32(x + math.Abs(x)*0x1p-22) }
 
-// grew notes that u's degree has grown.
-func (l *leaders) grew(s *Sketch, u dense.ID, by float64) {
+// grew notes that an account's degree has grown.
+func (l *leaders) grew(s *Sketch, a *account, by float64) {
 	if l.changes++; !l.current {
 		return
 	}
-	l.notes = dense.Extend(l.notes, len(s.accounts))
-	n := &l.notes[u]
-	if n.growth = roundUp(float64(n.growth) + by); float64(n.growth) > l.slack {
-		l.current = false
-		return
+	if a.growth = roundUp(float64(a.growth) + by); float64(a.growth) > l.growth {
+		l.growth = float64(a.growth)
 	}
-	for i := n.firstLink; i != 0; i = l.links[i].next {
-		if link := l.links[i]; link.times != 0 {
+	for i := a.firstLink; i != 0; i = l.links.At(i).next {
+		if link := l.links.At(i); link.times != 0 {
 			l.add(s, link.contender, link.times*by)
 		}
 	}
@@ -99,88 +98,91 @@ func (l *leaders) add(s *Sketch, contender uint32, x float64) {
 	}
 }
 
-// listed notes that v is in u's list so many more times.
-func (l *leaders) listed(s *Sketch, u, v dense.ID, times float64) {
+// listed notes that v is in an account's list so many more times.
+func (l *leaders) listed(s *Sketch, a *account, v dense.ID, times float64) {
 	if !l.current {
 		return
 	}
-	n, x := &l.notes[u], times*s.accounts[v].degree
-	if n.contender != 0 {
-		l.add(s, n.contender, x)
-		l.link(n.contender, v, times)
-	} else if x > 0 {
-		n.sum = roundUp(float64(n.sum) + x)
+	target := s.accounts.At(v)
+	if x := times * target.degree; a.contender != 0 {
+		l.add(s, a.contender, x)
+		l.link(a.contender, target, times)
+	} else {
+		a.sum = roundUp(float64(a.sum) + max(x, 0))
 	}
 }
 
-func (l *leaders) link(contender uint32, v dense.ID, times float64) {
-	first := &l.notes[v].firstLink
-	for i := *first; i != 0; i = l.links[i].next {
-		if l.links[i].contender == contender {
-			l.links[i].times += times
+func (l *leaders) link(contender uint32, target *account, times float64) {
+	for i := target.firstLink; i != 0; i = l.links.At(i).next {
+		if l.links.At(i).contender == contender {
+			l.links.At(i).times += times
 			return
 		}
 	}
-	l.prepend(contender, v, times)
+	l.prepend(contender, target, times)
 }
 
-func (l *leaders) prepend(contender uint32, v dense.ID, times float64) {
-	first := &l.notes[v].firstLink
-	l.links = append(l.links, link{contender, *first, times})
-	*first = uint32(len(l.links) - 1)
-	if len(l.links) > l.maxLinks {
+func (l *leaders) prepend(contender uint32, target *account, times float64) {
+	i := dense.ID(l.links.End())
+	l.links.Extend(int(i) + 1)
+	*l.links.At(i), target.firstLink = link{contender, target.firstLink, times}, i
+	if l.links.End() > l.maxLinks {
 		l.current = false
 	}
 }
 
-// withdraw and reenter go around a change to all of u's list.
-func (l *leaders) withdraw(u dense.ID) {
-	if l.current && l.notes[u].contender != 0 {
-		l.contenders[l.notes[u].contender].id = 0 // its links lead nowhere now
-		l.notes[u].contender = 0
+// withdraw and reenter go around a change to all of an account's list.
+func (l *leaders) withdraw(a *account) {
+	if l.current && a.contender != 0 {
+		l.contenders[a.contender].id = 0 // its links lead nowhere now
+		a.contender = 0
 	}
 }
 
 func (l *leaders) reenter(s *Sketch, u dense.ID) {
 	if l.current {
-		l.notes[u].sum = roundUp(s.sum(u))
+		s.accounts.At(u).sum = roundUp(s.sum(u))
 	}
 }
 
-// review makes u a contender, after a change to it, unless it is still safe.
-func (l *leaders) review(s *Sketch, u dense.ID) {
+// review makes account u a contender, after a change to it, unless it is still safe.
+func (l *leaders) review(s *Sketch, u dense.ID, a *account) {
 	switch {
 	case !l.current:
-	case l.notes[u].contender != 0:
-		l.wake(l.notes[u].contender)
-	case l.headroom(s, u) <= l.slack:
-		l.promote(s, u)
+	case a.contender != 0:
+		l.wake(a.contender)
+	case !l.safe(s, a, l.slack):
+		l.promote(s, u, a)
 	}
 }
 
-// headroom returns by how much the degrees of u's targets can grow beyond the
-// leeway before u could reach the floor. Time can only add to it.
-func (l *leaders) headroom(s *Sketch, u dense.ID) float64 {
-	merit := s.merit(u, float64(l.notes[u].sum)*(1+l.leeway))
-	return (l.floor - merit*margin) / (s.accounts[u].degree * s.clock.inverse * margin)
+// headroom returns by how much the degrees of an account's targets can grow beyond
+// the leeway before it could reach the floor. Time can only add to it.
+func (l *leaders) headroom(s *Sketch, a *account) float64 {
+	merit := s.merit(a, float64(a.sum)*(1+l.leeway))
+	return (l.floor - merit*margin) / (a.degree * s.clock.inverse * margin)
 }
 
-func (l *leaders) promote(s *Sketch, u dense.ID) {
-	c := uint32(len(l.contenders))
-	l.contenders, l.notes[u].contender = append(l.contenders, contender{id: u, sum: s.sum(u), exact: true}), c
+// safe reports whether the headroom is more than a slack. It does not divide.
+func (l *leaders) safe(s *Sketch, a *account, slack float64) bool {
+	return (s.merit(a, float64(a.sum)*(1+l.leeway))+a.degree*s.clock.inverse*slack)*margin < l.floor
+}
+
+func (l *leaders) promote(s *Sketch, u dense.ID, a *account) {
+	c, first := uint32(len(l.contenders)), dense.ID(l.links.End())
+	l.contenders, a.contender = append(l.contenders, contender{id: u, sum: s.sum(u), exact: true}), c
 	l.wake(c)
-	list := s.accounts[u].list
-	masses := s.lists.masses(list)
-	for i, v := range s.lists.targets(list) {
+	masses := s.lists.masses(a.list)
+	for i, v := range s.lists.targets(&a.list) {
 		times := 1.0
 		if masses != nil {
 			times = masses[i]
 		}
 		// If u has a link here already, it is the latest.
-		if first := &l.links[l.notes[v].firstLink]; first.contender == c {
-			first.times += times
+		if target := s.accounts.At(v); target.firstLink >= first {
+			l.links.At(target.firstLink).times += times
 		} else {
-			l.prepend(c, v, times)
+			l.prepend(c, target, times)
 		}
 	}
 }

@@ -17,35 +17,56 @@ type lists struct {
 }
 
 // A list is either all of an account's targets in order of arrival, or samples.
-type list struct{ at, packed uint32 }
+// Most have one target, which then takes the place of their start in allTargets,
+// unless it has a mass.
+type list struct {
+	at     [1]dense.ID
+	packed uint32
+}
 
-const sampledBit = 1 << 31
+const (
+	sampledBit = 1 << 31
+	blockBit   = 1 << 30 // set if the list is in allTargets
+)
 
-func (l list) len() int      { return int(l.packed &^ sampledBit) }
+func (l list) len() int      { return int(l.packed % blockBit) }
 func (l list) sampled() bool { return l.packed&sampledBit != 0 }
+
+// last returns the index of the last target in allTargets, or else 0, without a branch.
+func (l list) last() uint32 {
+	return (uint32(l.at[0]) + l.packed%blockBit - 1) & -(l.packed / blockBit & 1)
+}
 
 // block returns the size class and size for n targets. There are eight sizes to
 // each doubling, so that little is unused.
-func block(n int) (class, size int) {
+func (ls *lists) block(n int) (class, size int) {
+	if n == 0 || n == 1 && !ls.weighed {
+		return 0, 0
+	}
 	shift := max(bits.Len(uint(n-1))-4, 0)
 	steps := (n-1)>>shift + 1
 	return 8*shift + steps, steps << shift
 }
 
-func (ls *lists) targets(l list) []dense.ID { return ls.allTargets[l.at:][:l.len()] }
+func (ls *lists) targets(l *list) []dense.ID {
+	if l.packed&blockBit == 0 {
+		return l.at[:l.len()]
+	}
+	return ls.allTargets[l.at[0]:][:l.len()]
+}
 
 // masses returns nil if all targets weigh the same.
 func (ls *lists) masses(l list) []float64 {
 	if !ls.weighed || l.sampled() {
 		return nil
 	}
-	return ls.allMasses[l.at:][:l.len()]
+	return ls.allMasses[l.at[0]:][:l.len()]
 }
 
 func (ls *lists) append(l *list, v dense.ID, mass float64) {
 	n := l.len()
 	ls.resize(l, n+1)
-	ls.targets(*l)[n] = v
+	ls.targets(l)[n] = v
 	if ls.weighed {
 		ls.masses(*l)[n] = mass
 	}
@@ -55,46 +76,45 @@ func (ls *lists) append(l *list, v dense.ID, mass float64) {
 func (ls *lists) resize(l *list, n int) {
 	old := *l
 	ls.total += n - old.len()
-	l.packed = uint32(n)
-	var oldClass, oldSize, class, size int
-	if old.len() > 0 {
-		oldClass, oldSize = block(old.len())
-	}
-	if n > 0 {
-		class, size = block(n)
+	oldClass, oldSize := ls.block(old.len())
+	class, size := ls.block(n)
+	if l.packed = uint32(n); class > 0 {
+		l.packed |= blockBit
 	}
 	if class == oldClass {
 		return
 	}
-	l.at = 0
-	if n > 0 {
-		l.at = ls.blocks.Take(class, size)
+	l.at[0] = 0
+	if class > 0 {
+		l.at[0] = dense.ID(ls.blocks.Take(class, size))
 		ls.allTargets = dense.Extend(ls.allTargets, ls.blocks.End())
-		copy(ls.targets(*l), ls.targets(old))
 		if ls.weighed {
 			ls.allMasses = dense.Extend(ls.allMasses, ls.blocks.End())
 			copy(ls.masses(*l), ls.masses(old))
 		}
 	}
-	if old.len() > 0 {
-		ls.blocks.Return(oldClass, oldSize, old.at)
+	copy(ls.targets(l), ls.targets(&old))
+	if oldClass > 0 {
+		ls.blocks.Return(oldClass, oldSize, uint32(old.at[0]))
 	}
 }
 
 // compact closes the gaps that lists leave as they grow, once there are many.
 func (s *Sketch) compact() {
 	old := s.lists
-	if old.blocks.Idle() < old.total/8+len(s.accounts)+1024 {
+	if old.blocks.Idle() < old.total/8+s.accounts.End()+1024 {
 		return
 	}
 	size := old.blocks.End() - old.blocks.Idle()
 	s.lists = lists{weighed: old.weighed, allTargets: dense.Extend([]dense.ID{}, size)}
-	for u := range s.accounts {
-		from, to := s.accounts[u].list, list{}
-		s.lists.resize(&to, from.len())
-		to.packed = from.packed
-		copy(s.lists.targets(to), old.targets(from))
-		copy(s.lists.masses(to), old.masses(from))
-		s.accounts[u].list = to
+	for u := range dense.ID(s.accounts.End()) {
+		if l := &s.accounts.At(u).list; l.packed&blockBit != 0 {
+			from := *l
+			*l = list{}
+			s.lists.resize(l, from.len())
+			l.packed = from.packed
+			copy(s.lists.targets(l), old.targets(&from))
+			copy(s.lists.masses(*l), old.masses(from))
+		}
 	}
 }

@@ -18,7 +18,7 @@ type dice struct{ pcg rand.PCG }
 func (s *Sketch) dice(u dense.ID) dice {
 	var d dice
 	d.pcg.Seed(xxhash.Sum64(s.ids.Bytes(u)), s.options.Seed)
-	d.pcg.Seed(d.pcg.Uint64(), math.Float64bits(s.accounts[u].degree))
+	d.pcg.Seed(d.pcg.Uint64(), math.Float64bits(s.accounts.At(u).degree))
 	d.pcg.Seed(d.pcg.Uint64(), math.Float64bits(s.clock.era))
 	return d
 }
@@ -29,8 +29,8 @@ func (d *dice) roll() float64 { return float64(d.pcg.Uint64()>>11) * 0x1p-53 }
 // startSampling replaces u's list, which has no room for v, by q independent
 // draws from it and v, each in proportion to mass.
 func (s *Sketch) startSampling(u, v dense.ID, mass float64) {
-	l := &s.accounts[u].list
-	targets, masses := append(slices.Clone(s.lists.targets(*l)), v), s.lists.masses(*l)
+	l := &s.accounts.At(u).list
+	targets, masses := append(slices.Clone(s.lists.targets(l)), v), s.lists.masses(*l)
 	upTo, total := make([]float64, len(targets)), 0.0
 	for i := range targets {
 		switch {
@@ -44,10 +44,10 @@ func (s *Sketch) startSampling(u, v dense.ID, mass float64) {
 		upTo[i] = total
 	}
 
-	s.leaders.withdraw(u)
+	s.leaders.withdraw(s.accounts.At(u))
 	s.lists.resize(l, s.options.Samples)
 	l.packed |= sampledBit
-	d, samples := s.dice(u), s.lists.targets(*l)
+	d, samples := s.dice(u), s.lists.targets(l)
 	for i := range samples {
 		drawn, _ := slices.BinarySearch(upTo, d.roll()*total)
 		samples[i] = targets[drawn]
@@ -59,14 +59,14 @@ func (s *Sketch) startSampling(u, v dense.ID, mass float64) {
 // share of u's degree that it has just added. In place of the paper's trial for
 // each sample it draws the gaps between successes, of which there is mostly none.
 func (s *Sketch) resample(u, v dense.ID, before float64) {
-	a := &s.accounts[u]
-	d, samples := s.dice(u), s.lists.targets(a.list)
+	a := s.accounts.At(u)
+	d, samples := s.dice(u), s.lists.targets(&a.list)
 	stay := before / a.degree
 	for i := gap(d.roll(), stay, len(samples)); i < len(samples); i += 1 + gap(d.roll(), stay, len(samples)-i-1) {
 		if old := samples[i]; old != v {
 			samples[i] = v
-			s.leaders.listed(s, u, old, -1)
-			s.leaders.listed(s, u, v, 1)
+			s.leaders.listed(s, a, old, -1)
+			s.leaders.listed(s, a, v, 1)
 		}
 	}
 }

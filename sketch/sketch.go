@@ -12,14 +12,14 @@ type Sketch struct {
 	// their sums are whole numbers, which floats add without error.
 	unit bool
 
-	ids      *dense.IDs
-	accounts []account // by ID
-	lists    lists
-	pairs    map[pair]uint32 // if Exact, each pair's place in its source's list
-	clock    clock
-	leaders  leaders
-	names    dense.NameCache
-	expected []dense.ID
+	ids              *dense.IDs
+	accounts         dense.Pages[account]
+	lists            lists
+	pairs            map[pair]uint32 // if Exact, each pair's place in its source's list
+	clock            clock
+	leaders          leaders
+	names            dense.NameCache
+	expected, chains []dense.ID // buffers for Expect
 
 	evictions uint64
 }
@@ -27,6 +27,7 @@ type Sketch struct {
 type account struct {
 	degree float64 // the mass of its interactions, at the clock's scale
 	list   list
+	note   // here, because it is read with the rest
 }
 
 type pair struct{ source, target dense.ID }
@@ -42,12 +43,12 @@ func New(o Options) (*Sketch, error) {
 
 func over(ids *dense.IDs, o Options) *Sketch {
 	s := &Sketch{
-		options:  o,
-		unit:     !o.Weighted && o.HalfLife == 0,
-		ids:      ids,
-		accounts: make([]account, ids.End()),
-		clock:    newClock(o.HalfLife),
+		options: o,
+		unit:    !o.Weighted && o.HalfLife == 0,
+		ids:     ids,
+		clock:   newClock(o.HalfLife),
 	}
+	s.accounts.Extend(ids.End())
 	s.lists.weighed = o.Exact || !s.unit
 	if o.Exact {
 		s.pairs = map[pair]uint32{}
@@ -73,7 +74,7 @@ func (s *Sketch) AddWeighted(source, target string, count uint32, weight float64
 	}
 	mass := float64(float64(count) * min(weight, 1) * s.clock.scale)
 	u, v := s.ids.Intern(source), s.ids.Intern(target)
-	s.accounts = dense.Extend(s.accounts, s.ids.End())
+	s.accounts.Extend(s.ids.End())
 	s.record(u, v, mass)
 	if s.options.Undirected {
 		s.record(v, u, mass)
@@ -83,36 +84,12 @@ func (s *Sketch) AddWeighted(source, target string, count uint32, weight float64
 	}
 }
 
-// Expect says that the next few hundred calls of Add will name these ids. It
-// changes no answer. A large sketch uses it to fetch their memory together,
-// which is much faster than one by one.
-func (s *Sketch) Expect(ids []string) {
-	if s.ids.End() < dense.WarmFrom {
-		return
-	}
-	s.expected = dense.Extend(s.expected, len(ids))[:len(ids)]
-	s.ids.Warm(ids, s.expected)
-	var sum uint32
-	for _, u := range s.expected {
-		sum += s.accounts[u].list.at
-		if int(u) < len(s.leaders.notes) {
-			sum += s.leaders.notes[u].firstLink
-		}
-	}
-	for _, u := range s.expected {
-		if targets := s.lists.targets(s.accounts[u].list); len(targets) > 0 {
-			sum += uint32(targets[len(targets)-1])
-		}
-	}
-	dense.Keep(sum)
-}
-
 // record gives u an interaction with v.
 func (s *Sketch) record(u, v dense.ID, mass float64) {
-	a := &s.accounts[u]
+	a := s.accounts.At(u)
 	before, q := a.degree, s.options.Samples
 	a.degree += mass
-	s.leaders.grew(s, u, mass)
+	s.leaders.grew(s, a, mass)
 	switch {
 	case s.options.Exact:
 		if i, ok := s.pairs[pair{u, v}]; ok {
@@ -121,41 +98,41 @@ func (s *Sketch) record(u, v dense.ID, mass float64) {
 			s.pairs[pair{u, v}] = uint32(a.list.len())
 			s.lists.append(&a.list, v, mass)
 		}
-		s.leaders.listed(s, u, v, mass)
+		s.leaders.listed(s, a, v, mass)
 	case a.list.sampled():
 		s.resample(u, v, before)
 	case s.unit && a.degree <= float64(q):
 		for range int(mass) {
 			s.lists.append(&a.list, v, 1)
 		}
-		s.leaders.listed(s, u, v, mass)
+		s.leaders.listed(s, a, v, mass)
 	case !s.unit && a.list.len() < q:
 		s.lists.append(&a.list, v, mass)
-		s.leaders.listed(s, u, v, mass)
+		s.leaders.listed(s, a, v, mass)
 	default:
 		s.startSampling(u, v, mass)
 	}
-	s.leaders.review(s, u)
+	s.leaders.review(s, u, a)
 }
 
 // Score returns an account's diffusion degree, which is zero for one not held.
 func (s *Sketch) Score(id string) float64 {
 	u := s.ids.Find(id)
-	return s.publish(s.merit(u, s.sum(u)))
+	return s.publish(s.merit(s.accounts.At(u), s.sum(u)))
 }
 
 // sum adds up the degrees of the targets in u's list, each times its mass if
 // the list has masses.
 func (s *Sketch) sum(u dense.ID) (sum float64) {
-	l := s.accounts[u].list
-	if masses := s.lists.masses(l); masses != nil {
+	l := &s.accounts.At(u).list
+	if masses := s.lists.masses(*l); masses != nil {
 		for i, v := range s.lists.targets(l) {
-			sum += float64(masses[i] * s.accounts[v].degree)
+			sum += float64(masses[i] * s.accounts.At(v).degree)
 		}
 		return sum
 	}
 	for _, v := range s.lists.targets(l) {
-		sum += s.accounts[v].degree
+		sum += s.accounts.At(v).degree
 	}
 	return sum
 }
@@ -163,8 +140,7 @@ func (s *Sketch) sum(u dense.ID) (sum float64) {
 // merit is Equation 3 without λ, at the clock's scale, given the list's sum.
 // The conversions here and elsewhere keep a multiplication from being fused with
 // an addition, which would round differently on arm64.
-func (s *Sketch) merit(u dense.ID, sum float64) float64 {
-	a := &s.accounts[u]
+func (s *Sketch) merit(a *account, sum float64) float64 {
 	if a.list.sampled() {
 		sum = a.degree * sum / float64(s.options.Samples)
 	}

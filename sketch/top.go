@@ -1,7 +1,6 @@
 package sketch
 
 import (
-	"iter"
 	"slices"
 	"sort"
 
@@ -26,7 +25,7 @@ func (s *Sketch) Top(k int) []Entry {
 		return nil
 	}
 	l := &s.leaders
-	if !l.current || l.k != k || !l.rank(s) {
+	if !l.current || l.k != k || l.growth > l.slack || !l.rank(s) {
 		l.survey(s, k)
 	}
 	top := slices.Grow([]Entry(nil), len(l.best))
@@ -44,12 +43,12 @@ func (l *leaders) rank(s *Sketch) bool {
 	l.best, l.spare = l.spare[:0], last
 	l.round++
 	for _, r := range last {
-		l.weigh(s, &l.contenders[l.notes[r.id].contender])
+		l.weigh(s, &l.contenders[s.accounts.At(r.id).contender])
 	}
 	awake := l.awake[:0]
 	for _, i := range l.awake {
 		c := &l.contenders[i]
-		if c.awake = c.id != 0 && s.merit(c.id, c.sum)*margin >= l.floor; c.awake {
+		if c.awake = c.id != 0 && s.merit(s.accounts.At(c.id), c.sum)*margin >= l.floor; c.awake {
 			awake = append(awake, i)
 			l.weigh(s, c)
 		}
@@ -67,14 +66,14 @@ func (l *leaders) weigh(s *Sketch, c *contender) {
 		return
 	}
 	c.round = l.round
-	if len(l.best) == l.k && s.merit(c.id, c.sum)*margin < l.best[l.k-1].merit {
+	if len(l.best) == l.k && s.merit(s.accounts.At(c.id), c.sum)*margin < l.best[l.k-1].merit {
 		return
 	}
 	// A published score must not depend on the order of increments.
 	if !c.exact {
 		c.sum, c.exact = s.sum(c.id), true
 	}
-	l.consider(s, ranked{c.id, s.merit(c.id, c.sum)})
+	l.consider(s, ranked{c.id, s.merit(s.accounts.At(c.id), c.sum)})
 }
 
 // consider puts r in its place among the best k.
@@ -96,16 +95,5 @@ func (l *leaders) consider(s *Sketch, r ranked) {
 func (l *leaders) raiseFloor() {
 	if len(l.best) == l.k {
 		l.floor = max(l.floor, l.best[l.k-1].merit/(1+l.leeway))
-	}
-}
-
-// sources yields the accounts that have a score.
-func (s *Sketch) sources() iter.Seq[dense.ID] {
-	return func(yield func(dense.ID) bool) {
-		for u := range s.accounts {
-			if s.accounts[u].degree > 0 && !yield(dense.ID(u)) {
-				return
-			}
-		}
 	}
 }

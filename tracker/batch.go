@@ -44,20 +44,40 @@ type Batch struct {
 // NewBatch sorts the interactions, folds repeats into counts and drops
 // self-loops. It takes over the slice and reorders it.
 func NewBatch(tick int64, interactions []Interaction) Batch {
-	sortInteractions(interactions)
-	folded := interactions[:0]
-	for _, in := range interactions {
-		if in.Op != RemoveAccount && in.Source == in.Target {
+	switch n := 0; len(interactions) {
+	case 0:
+	case 1:
+		interactions = interactions[:fold(interactions, interactions)]
+	default:
+		withSorted(interactions, func(sorted []Interaction) { n = fold(interactions, sorted) })
+		interactions = interactions[:n]
+	}
+	return Batch{tick: tick, interactions: interactions}
+}
+
+// fold writes sorted interactions in their canonical form, and returns how many.
+func fold(to, sorted []Interaction) (n int) {
+	for i := range sorted {
+		in := &sorted[i]
+		if in.Op != RemoveAccount && equal(in.Source, in.Target) {
 			continue
 		}
 		in.Count = max(in.Count, 1)
-		if n := len(folded); n > 0 && folded[n-1].Target == in.Target && compare(&folded[n-1], &in) == 0 {
-			folded[n-1].Count += min(in.Count, math.MaxUint32-folded[n-1].Count)
-			continue
+		if n > 0 {
+			if last := &to[n-1]; equal(last.Target, in.Target) && compare(last, in) == 0 {
+				last.Count += min(in.Count, math.MaxUint32-last.Count)
+				continue
+			}
 		}
-		folded = append(folded, in)
+		to[n] = *in
+		n++
 	}
-	return Batch{tick: tick, interactions: folded}
+	return n
+}
+
+// equal is a == b for texts that mostly differ. It spares them a call.
+func equal(a, b string) bool {
+	return len(a) == len(b) && (a == "" || a[len(a)-1] == b[len(b)-1] && a == b)
 }
 
 // Tick returns the batch's tick.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/clout/clout/internal/dense"
 )
@@ -36,34 +37,31 @@ func (in *Interaction) weightKey() float64 {
 // A sorter finds the order that compare gives, mostly without calling it: it
 // sorts small keys cut from the ids, and leaves the interactions where they are.
 type sorter struct {
-	all   []Interaction
-	spare []dense.Keyed
+	all          []Interaction
+	order, spare []dense.Keyed
+	sorted       []Interaction
 }
 
-// sortInteractions puts interactions in the order of compare.
-func sortInteractions(all []Interaction) {
-	var few [64]dense.Keyed // most ticks of most partitions need no allocation
-	keys := few[:]
-	if 2*len(all) > len(keys) {
-		keys = make([]dense.Keyed, 2*len(all))
-	}
-	order, s := keys[:len(all)], sorter{all: all, spare: keys[len(all):]}
-	for i := range order {
-		order[i].Item = uint32(i)
-	}
-	s.sort(order, byOp)
+var sorters = sync.Pool{New: func() any { return new(sorter) }}
 
-	// Move each interaction once, by following the cycles of the order.
-	for i := range order {
-		if int(order[i].Item) == i {
-			continue
+// withSorted passes a copy of the interactions to f, in the order of compare.
+func withSorted(all []Interaction, f func([]Interaction)) {
+	s, n := sorters.Get().(*sorter), len(all)
+	s.all = all
+	s.order, s.spare, s.sorted = dense.Extend(s.order[:0], n), dense.Extend(s.spare[:0], n), dense.Extend(s.sorted[:0], n)
+	field := bySource
+	for i := range all {
+		if s.order[i].Item = uint32(i); all[i].Op != Add {
+			field = byOp
 		}
-		first, at := all[i], i
-		for from := int(order[at].Item); from != i; at, from = from, int(order[from].Item) {
-			all[at], order[at].Item = all[from], uint32(at)
-		}
-		all[at], order[at].Item = first, uint32(at)
 	}
+	s.sort(s.order, field, 0)
+	for i, item := range s.order {
+		s.sorted[i] = all[item.Item]
+	}
+	f(s.sorted)
+	s.all = nil
+	sorters.Put(s)
 }
 
 // The fields by which a sorter sorts, in turn.
@@ -85,40 +83,34 @@ func (s *sorter) text(item dense.Keyed, field int) string {
 	return in.Target
 }
 
-// sort orders items that agree on all the fields before the given one.
-func (s *sorter) sort(items []dense.Keyed, field int) {
-	if len(items) < 2 {
-		return
-	}
+// sort orders items that agree on all the fields before the given one, and on
+// that before an offset.
+func (s *sorter) sort(items []dense.Keyed, field, offset int) {
 	if field == byTheRest {
-		s.sortSlowly(items)
+		slices.SortFunc(items, func(a, b dense.Keyed) int { return compare(&s.all[a.Item], &s.all[b.Item]) })
 		return
 	}
-	first := s.text(items[0], field)
-	shared, same := len(first), true
-	for _, item := range items[1:] {
-		if text := s.text(item, field); text != first {
-			shared, same = dense.Shared(first[:shared], text), false
-		}
-	}
-	if same {
-		s.sort(items, field+1)
-		return
-	}
+	ordered, last := true, uint64(0)
 	for i, item := range items {
-		items[i].Key = dense.Key(s.text(item, field)[shared:])
+		key := keyOf(s.text(item, field)[offset:])
+		items[i].Key, ordered, last = key, ordered && key >= last, key
 	}
-	dense.SortKeyed(items, s.spare)
-	if items[0].Key == items[len(items)-1].Key {
-		s.sortSlowly(items) // they differ in trailing zero bytes, which keys hide
-		return
+	if !ordered {
+		dense.SortKeyed(items, s.spare)
 	}
 	for start, end := 0, 0; start < len(items); start = end {
-		end = dense.RunEnd(items, start)
-		s.sort(items[start:end], field)
+		switch end = dense.RunEnd(items, start); {
+		case end-start == 1:
+		case byte(items[start].Key) > keyBytes:
+			s.sort(items[start:end], field, offset+keyBytes)
+		default:
+			s.sort(items[start:end], field+1, 0)
+		}
 	}
 }
 
-func (s *sorter) sortSlowly(items []dense.Keyed) {
-	slices.SortFunc(items, func(a, b dense.Keyed) int { return compare(&s.all[a.Item], &s.all[b.Item]) })
-}
+const keyBytes = 7
+
+// keyOf returns a text's first bytes and then its length, or one more than
+// keyBytes if it goes on. Texts that end within equal keys are equal.
+func keyOf(text string) uint64 { return dense.Key(text)&^0xff | uint64(min(len(text), keyBytes+1)) }

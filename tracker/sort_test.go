@@ -26,7 +26,7 @@ func TestSortingByKeysEqualsSortingByComparison(t *testing.T) {
 		}
 		want := slices.Clone(got)
 		slices.SortFunc(want, func(a, b Interaction) int { return compare(&a, &b) })
-		if sortInteractions(got); !slices.Equal(got, want) {
+		if withSorted(got, func(sorted []Interaction) { copy(got, sorted) }); !slices.Equal(got, want) {
 			t.Fatalf("round %d gives\n%v\nwant\n%v", round, got, want)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
-	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/clout/clout/internal/event"
@@ -49,7 +48,12 @@ type Page struct {
 
 // Fetch reads from a partition at an offset, waiting at most wait for a record.
 func (c *Client) Fetch(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
-	page, err := c.fetch(ctx, topic, partition, offset, wait)
+	return c.FetchInto(ctx, nil, topic, partition, offset, wait)
+}
+
+// FetchInto is Fetch that may overwrite the records of an earlier page, though not their bytes.
+func (c *Client) FetchInto(ctx context.Context, buffer []event.Record, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
+	page, err := c.fetch(ctx, buffer, topic, partition, offset, wait)
 	switch {
 	case err == nil:
 		return page, nil
@@ -64,7 +68,7 @@ func (c *Client) Fetch(ctx context.Context, topic Topic, partition int, offset i
 	return Page{}, fmt.Errorf("reading %s partition %d: %w", topic.Name, partition, err)
 }
 
-func (c *Client) fetch(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
+func (c *Client) fetch(ctx context.Context, buffer []event.Record, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
 	wanted := kmsg.NewFetchRequestTopicPartition()
 	wanted.Partition, wanted.FetchOffset, wanted.PartitionMaxBytes = int32(partition), offset, pageBytes
 	request := kmsg.NewPtrFetchRequest()
@@ -91,19 +95,11 @@ func (c *Client) fetch(ctx context.Context, topic Topic, partition int, offset i
 	if err := codeError(got.ErrorCode); err != nil {
 		return Page{}, err
 	}
-	options := kgo.ProcessFetchPartitionOpts{Offset: offset, IsolationLevel: kgo.ReadCommitted()}
-	fetched, next := kgo.ProcessFetchPartition(options, got, c.decompressor, nil)
-	if fetched.Err != nil {
-		return Page{}, fmt.Errorf("%w near offset %d: %w", errUnreadable, next, fetched.Err)
+	records, next, err := c.unpack(got, offset, buffer)
+	if err != nil {
+		return Page{}, fmt.Errorf("%w near offset %d: %w", errUnreadable, next, err)
 	}
-	page := Page{Records: make([]event.Record, len(fetched.Records)), Next: next, End: got.HighWatermark, Stable: got.LastStableOffset}
-	for i, r := range fetched.Records {
-		page.Records[i] = event.Record{Offset: r.Offset, Timestamp: r.Timestamp.UnixMilli(), Key: r.Key, Value: r.Value}
-		for _, h := range r.Headers {
-			page.Records[i].Headers = append(page.Records[i].Headers, event.Header(h))
-		}
-	}
-	return page, nil
+	return Page{Records: records, Next: next, End: got.HighWatermark, Stable: got.LastStableOffset}, nil
 }
 
 func (c *Client) explainOffset(ctx context.Context, topic Topic, partition int, offset int64) error {

@@ -100,7 +100,7 @@ func TestALaterVersionIsNotTakenForDamage(t *testing.T) {
 	_, _, workerErr := RestoreWorker(testConfig(1), 0, later)
 	_, mergerErr := RestoreMerger(testConfig(1), later)
 	_, decisionErr := DecodeDecision(later)
-	_, summaryErr := decodeSummary(later)
+	_, summaryErr := decodeSummary(later, nil)
 	for i, err := range []error{workerErr, mergerErr, decisionErr, summaryErr} {
 		if !errors.Is(err, wire.ErrVersion) {
 			t.Errorf("format %d: error %v", i, err)
@@ -128,7 +128,7 @@ func FuzzSummary(f *testing.F) {
 	cfg.Rules = ranking.Rules{Tick: cfg.Rules.Tick}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		stable(t, data, func(data []byte) ([]byte, error) {
-			s, err := decodeSummary(data)
+			s, err := decodeSummary(data, nil)
 			return s.encode(), err
 		})
 		m, err := NewMerger(cfg)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/clout/clout/internal/ranking"
 	"github.com/clout/clout/internal/tick"
+	"github.com/clout/clout/tracker"
 )
 
 // ErrSummariesLost says that a partition's log lacks summaries that the merger needs.
@@ -21,6 +22,7 @@ type Merger struct {
 	logs     []summaryLog
 	queue    *tick.Queue
 	rankings *ranking.Set
+	buffer   []tracker.Interaction // for one summary
 }
 
 type summaryLog struct {
@@ -61,7 +63,8 @@ func (m *Merger) Wants() int {
 // Wants names. Summaries that it has seen before are dropped.
 func (m *Merger) Take(offset int64, data []byte) error {
 	p := m.Wants()
-	s, err := decodeSummary(data)
+	s, err := decodeSummary(data, m.buffer)
+	m.buffer = s.interactions
 	log := &m.logs[p]
 	switch {
 	case err != nil:

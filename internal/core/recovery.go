@@ -28,7 +28,7 @@ func (w *Worker) RecallJournal(mark int64, decisions []Decision) {
 // fills in what a failover took from the journal, and lets the worker check
 // that it tells the same history again.
 func (w *Worker) RecallSummary(data []byte) error {
-	s, err := decodeSummary(data)
+	s, err := decodeSummary(data, nil)
 	if err != nil || s.seq < w.next.seq {
 		return err
 	}

@@ -162,7 +162,7 @@ func (w *world) runUndisturbed() map[int][]string {
 		decisions := map[int64][]summary{}
 		next := uint64(0)
 		for _, data := range w.summaries[p] {
-			s, err := decodeSummary(data)
+			s, err := decodeSummary(data, nil)
 			check(w.t, err)
 			if s.seq == next {
 				if next++; s.decided {

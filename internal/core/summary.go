@@ -79,7 +79,8 @@ func (s summary) encode() []byte {
 	return w.Buf
 }
 
-func decodeSummary(data []byte) (summary, error) {
+// decodeSummary puts the interactions in the buffer, if that has room.
+func decodeSummary(data []byte, buffer []tracker.Interaction) (summary, error) {
 	r := wire.NewReader(data)
 	r.Version(summaryVersion)
 	s := summary{link: decodeLink(r), offset: r.Int(), partitions: r.Index(maxPartitions), decided: r.Bool()}
@@ -87,7 +88,7 @@ func decodeSummary(data []byte) (summary, error) {
 		s.time = r.Int()
 	}
 	s.through, s.tick = r.Int(), r.Int()
-	s.interactions, s.digest = tick.DecodeInteractions(r, s.tick), uint32(r.Uint())
+	s.interactions, s.digest = tick.DecodeInteractions(r, s.tick, buffer), uint32(r.Uint())
 	if err := r.Close(); err != nil {
 		return summary{}, fmt.Errorf("summary: %w", err)
 	}
@@ -97,8 +98,8 @@ func decodeSummary(data []byte) (summary, error) {
 // fitting returns how many of the interactions fit into one summary.
 func fitting(interactions []tracker.Interaction) int {
 	size := 0
-	for i, in := range interactions {
-		if size += tick.MaxEncodedSize(in); size > maxSummaryBytes && i > 0 {
+	for i := range interactions {
+		if size += tick.MaxEncodedSize(&interactions[i]); size > maxSummaryBytes && i > 0 {
 			return i
 		}
 	}

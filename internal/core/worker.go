@@ -48,8 +48,8 @@ func (w *Worker) Apply(r *event.Record, events []event.Event) {
 	} else {
 		w.counts.Applied++
 		w.counts.Late += uint64(late)
-		for _, e := range events {
-			if e.SelfLoop() {
+		for i := range events {
+			if events[i].SelfLoop() {
 				w.counts.SelfLoops++
 			}
 		}

@@ -41,11 +41,12 @@ type Decoder struct {
 	m      *Mapping
 	lookup lookup
 	ids    arena
+	times  timestamp.Memo
 }
 
 // NewDecoder returns a decoder for one goroutine.
 func (m *Mapping) NewDecoder() *Decoder {
-	return &Decoder{m: m, lookup: lookup{registry: m.registry, nested: map[*fastjson.Value]*fastjson.Value{}}}
+	return &Decoder{m: m, times: timestamp.Memo{Parser: m.times}, lookup: lookup{registry: m.registry, nested: map[*fastjson.Value]*fastjson.Value{}}}
 }
 
 // Decode appends the record's events, at least one, to dst. Their ids share no
@@ -62,8 +63,8 @@ func (d *Decoder) Decode(ctx context.Context, r *event.Record, dst []event.Event
 		return dst, fmt.Errorf("the record has %d bytes, and the limit is %d: raise --max-record-size", size, d.m.maxRecordSize)
 	}
 	if d.m.plain {
-		if e, ok := d.decodeFlat(r); ok {
-			return append(dst, e), nil
+		if more := append(dst, event.Event{}); d.decodeFlat(r, &more[len(dst)]) {
+			return more, nil
 		}
 	}
 	return d.decodeMapped(ctx, r, dst)
@@ -232,11 +233,12 @@ func (d *Decoder) time(ctx context.Context) (int64, error) {
 		}
 		return 0, fmt.Errorf("the record has no time at %s: correct --time-field, or add $timestamp to it as a fallback", quote.Line(d.m.time.String()))
 	}
-	times := d.m.times
+	var micros int64
 	if p.root == inTimestamp {
-		times.Format = timestamp.Millis
+		micros, err = timestamp.Parser{Format: timestamp.Millis, Zone: d.times.Zone}.Parse(text)
+	} else {
+		micros, err = d.times.Parse(text)
 	}
-	micros, err := times.Parse(text)
 	if err != nil {
 		return 0, fmt.Errorf("the time %w", err)
 	}

@@ -1,6 +1,8 @@
 package decode
 
 import (
+	"encoding/binary"
+	"math/bits"
 	"strconv"
 	"time"
 
@@ -35,8 +37,9 @@ func AppendJSON(dst []byte, e event.Event) []byte {
 // decodeFlat is a short cut for the commonest record: source, target and time
 // in any order, without escapes. It gives up on all else, errors included, and
 // FuzzDecode holds it to the answers of decodeMapped.
-func (d *Decoder) decodeFlat(r *event.Record) (e event.Event, ok bool) {
+func (d *Decoder) decodeFlat(r *event.Record, e *event.Event) (ok bool) {
 	var source, target, when []byte
+	var seen uint64 // the bits of all bytes in strings, and of some others
 	s := r.Value
 	for before := byte('{'); ; before = ',' {
 		if s, ok = cutByte(s, before); !ok {
@@ -52,31 +55,34 @@ func (d *Decoder) decodeFlat(r *event.Record) (e event.Event, ok bool) {
 			into, s = &when, s[len(`"time"`):]
 		}
 		if s, ok = cutByte(s, ':'); !ok || into == nil || *into != nil {
-			return e, false
+			return false
 		}
 		var text []byte
-		if text, s = cutString(s); text == nil {
+		if text, s = cutString(s, &seen); text == nil {
 			text, s = cutInteger(s)
 		}
 		if *into = text; len(text) == 0 {
-			return e, false
+			return false
 		}
 	}
-	if s, ok = cutByte(s, '}'); !ok || len(s) > 0 || source == nil || target == nil ||
-		field.CheckID(source) != nil || field.CheckID(target) != nil {
-		return e, false
+	if s, ok = cutByte(s, '}'); !ok || len(s) > 0 || source == nil || target == nil {
+		return false
+	}
+	// Short ASCII needs no further check.
+	if (seen&highBits != 0 || len(r.Value) > field.MaxID) && (field.CheckID(source) != nil || field.CheckID(target) != nil) {
+		return false
 	}
 
 	if when != nil {
 		var err error
-		if e.Time, err = d.m.times.Parse(when); err != nil {
-			return e, false
+		if e.Time, err = d.times.Parse(when); err != nil {
+			return false
 		}
 	} else if e.Time = r.Timestamp * 1000; r.Timestamp < 0 || r.Timestamp > timestamp.Max/1000 {
-		return e, false
+		return false
 	}
 	e.Source, e.Target = d.ids.copy(source), d.ids.copy(target)
-	return e, true
+	return true
 }
 
 func hasPrefix(s []byte, prefix string) bool {
@@ -94,13 +100,34 @@ func cutByte(s []byte, c byte) (rest []byte, ok bool) {
 	return s[1:], true
 }
 
-func cutString(s []byte) (text, rest []byte) {
-	if len(s) > 0 && s[0] == '"' {
-		for i := 1; i < len(s) && s[i] != '\\'; i++ {
-			if s[i] == '"' {
-				return s[1:i], s[i+1:]
-			}
+// The lowest and the highest bit of each byte in a word.
+const lowBits, highBits = 0x0101010101010101, 0x8080808080808080
+
+// firstOf returns a word whose lowest set bit is in the first byte that equals c.
+func firstOf(word uint64, c byte) uint64 {
+	word ^= lowBits * uint64(c)
+	return (word - lowBits) &^ word & highBits
+}
+
+// cutString cuts a string without escapes, and adds the bits that it reads to seen.
+func cutString(s []byte, seen *uint64) (text, rest []byte) {
+	if len(s) == 0 || s[0] != '"' {
+		return nil, s
+	}
+	i := 1
+	for ; i+8 <= len(s); i += 8 {
+		word := binary.LittleEndian.Uint64(s[i:])
+		*seen |= word
+		if found := firstOf(word, '"') | firstOf(word, '\\'); found != 0 {
+			i += bits.TrailingZeros64(found) / 8
+			break
 		}
+	}
+	for ; i < len(s) && s[i] != '\\'; i++ {
+		if s[i] == '"' {
+			return s[1:i], s[i+1:]
+		}
+		*seen |= uint64(s[i])
 	}
 	return nil, s
 }

@@ -31,27 +31,28 @@ func NewIDs(n int) *IDs {
 	for crowded(n, size) {
 		size *= 2
 	}
-	return &IDs{
-		names: names{cells: make([]cell, 1, n+1)},
+	t := &IDs{
 		table: make([]entry, size),
 		seed:  maphash.MakeSeed(),
 		salt:  [2]uint64{rand.Uint64(), rand.Uint64()},
 	}
+	t.cells.Extend(1)
+	return t
 }
 
 func crowded(n, size int) bool { return n > size-size/5 }
 
 // Len returns the number of names held.
-func (t *IDs) Len() int { return len(t.cells) - 1 - t.vacant.count }
+func (t *IDs) Len() int { return t.cells.End() - 1 - t.vacant.count }
 
 // End returns the length of a slice that every ID can index.
-func (t *IDs) End() int { return len(t.cells) }
+func (t *IDs) End() int { return t.cells.End() }
 
 // All yields the IDs in use, in no useful order. The loop may release them.
 func (t *IDs) All() iter.Seq[ID] {
 	return func(yield func(ID) bool) {
-		for id := range t.cells {
-			if t.cells[id].word() != 0 && !yield(ID(id)) {
+		for id := range ID(t.End()) {
+			if t.cells.At(id).word() != 0 && !yield(id) {
 				return
 			}
 		}
@@ -72,7 +73,7 @@ func (t *IDs) keyOf(name string) key {
 }
 
 func (t *IDs) hashOf(id ID) uint32 {
-	if c := &t.cells[id]; c[0] != elsewhere {
+	if c := t.cells.At(id); c[0] != elsewhere {
 		return t.mix(c.word())
 	}
 	return uint32(maphash.Bytes(t.seed, t.Bytes(id)))
@@ -97,11 +98,9 @@ func (t *IDs) intern(name string, k key) ID {
 	if e.id != 0 {
 		return e.id
 	}
-	id := t.vacant.take(len(t.cells))
-	if int(id) == len(t.cells) {
-		t.cells = Extend(t.cells, int(id)+1)
-	}
-	if t.cells[id].set(k.word); k.word == 0 {
+	id := t.vacant.take(t.cells.End())
+	t.cells.Extend(int(id) + 1)
+	if t.cells.At(id).set(k.word); k.word == 0 {
 		store(&t.names, id, name)
 	}
 	*e = entry{k.hash, id}
@@ -115,7 +114,7 @@ func (t *IDs) intern(name string, k key) ID {
 func (t *IDs) Release(id ID) { t.release(id, t.hashOf(id)) }
 
 func (t *IDs) release(id ID, hash uint32) {
-	if t.cells[id].word() == 0 {
+	if t.cells.At(id).word() == 0 {
 		return
 	}
 	table, mask := t.table, uint32(len(t.table)-1)
@@ -146,9 +145,9 @@ func (t *IDs) probe(name string, k key) *entry {
 
 func (t *IDs) isNamed(id ID, name string, k key) bool {
 	if k.word != 0 {
-		return t.cells[id].word() == k.word
+		return t.cells.At(id).word() == k.word
 	}
-	return t.cells[id][0] == elsewhere && string(load(t.text, &t.cells[id])) == name
+	return t.cells.At(id)[0] == elsewhere && string(load(t.text, t.cells.At(id))) == name
 }
 
 func (t *IDs) rehash() {

@@ -10,7 +10,7 @@ import (
 // a single read checks it. A cell is otherwise zero for no name, or the byte
 // elsewhere and then the name's offset in text.
 type names struct {
-	cells []cell // by ID
+	cells Pages[cell]
 	text  []byte // names, each after its length
 	dead  int    // bytes of text that belong to released names
 }
@@ -49,7 +49,7 @@ func head[S string | []byte](text S) uint64 {
 
 // Bytes returns an account's name, valid until the table next changes.
 func (t *names) Bytes(id ID) []byte {
-	c := &t.cells[id]
+	c := t.cells.At(id)
 	if c[0] == elsewhere {
 		return load(t.text, c)
 	}
@@ -76,7 +76,7 @@ func store[S string | []byte](t *names, id ID, name S) {
 	at := len(t.text)
 	t.text = Extend(t.text, at+stored(len(name)))
 	copy(t.text[at+binary.PutUvarint(t.text[at:], uint64(len(name))):], name)
-	t.cells[id].set(uint64(at)<<8 | elsewhere)
+	t.cells.At(id).set(uint64(at)<<8 | elsewhere)
 }
 
 // stored returns the bytes that a name of length n takes in text.
@@ -89,11 +89,11 @@ func stored(n int) int {
 }
 
 func (t *names) drop(id ID) {
-	if c := &t.cells[id]; c[0] == elsewhere {
+	if c := t.cells.At(id); c[0] == elsewhere {
 		t.dead += stored(len(load(t.text, c)))
 	}
-	t.cells[id] = cell{}
-	if t.dead > len(t.text)/3+len(t.cells)+4096 {
+	t.cells.At(id).set(0)
+	if t.dead > len(t.text)/3+t.cells.End()+4096 {
 		t.compact()
 	}
 }
@@ -101,9 +101,9 @@ func (t *names) drop(id ID) {
 func (t *names) compact() {
 	old, live := t.text, len(t.text)-t.dead
 	t.text, t.dead = make([]byte, 0, live+live/2), 0
-	for id := range t.cells {
-		if c := &t.cells[id]; c[0] == elsewhere {
-			store(t, ID(id), load(old, c))
+	for id := range ID(t.cells.End()) {
+		if c := t.cells.At(id); c[0] == elsewhere {
+			store(t, id, load(old, c))
 		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 // Prefix returns a number that orders two accounts as their names do, unless it
 // is the same for both.
 func (t *names) Prefix(id ID) uint64 {
-	if c := &t.cells[id]; c[0] != elsewhere {
+	if c := t.cells.At(id); c[0] != elsewhere {
 		return bits.ReverseBytes64(c.word())
 	}
 	return Key(t.Bytes(id))
@@ -63,6 +63,13 @@ type Numbering struct {
 	Rank   []ID // by ID, from 1; the account's ID after Decode
 }
 
+// Translate replaces each ID by its rank. In a loop of its own, the reads overlap.
+func (n Numbering) Translate(ids []ID) {
+	for i, id := range ids {
+		ids[i] = n.Rank[id]
+	}
+}
+
 // Encode writes the number of accounts, then their names in ascending order.
 func (t *IDs) Encode(w *wire.Writer) Numbering {
 	n := Numbering{
@@ -95,9 +102,10 @@ func DecodeIDs(r *wire.Reader) *IDs {
 			r.Fail("ids out of order")
 			break
 		}
-		t.cells, last = t.cells[:i+2], name
+		t.cells.Extend(i + 2)
+		last = name
 		word := wordOf(name)
-		if t.cells[i+1].set(word); word == 0 {
+		if t.cells.At(ID(i + 1)).set(word); word == 0 {
 			store(&t.names, ID(i+1), name)
 		}
 	}

@@ -12,52 +12,98 @@ type Keyed struct {
 // same for both.
 func Key[S string | []byte](text S) uint64 { return bits.ReverseBytes64(head(text)) }
 
-// Shared returns the length of the start that two texts have in common.
-func Shared[S string | []byte](a, b S) int {
-	n := 0
-	for n < len(a) && n < len(b) && a[n] == b[n] {
-		n++
-	}
-	return n
-}
-
-// SortKeyed sorts by key. Spare is scratch space of at least the same length.
-func SortKeyed(items, spare []Keyed) { sortFromByte(items, spare[:len(items)], 56) }
-
-// sortFromByte is a radix sort, from the byte at the given shift down.
-func sortFromByte(items, spare []Keyed, shift int) {
-	if len(items) <= 32 {
+// SortKeyed sorts by key, and keeps the order of equal keys. Spare is scratch
+// space of at least the same length.
+//
+// It is a radix sort from the top. A digit is the highest bits that differ, from
+// up to three bytes, since ids use few of the bits in each.
+func SortKeyed(items, spare []Keyed) {
+	if len(items) <= fewItems {
 		insertionSort(items)
 		return
 	}
-	var counts [256]uint32
-	lowest, highest := 255, 0
+	var differ uint64
 	for _, item := range items {
-		b := int(byte(item.Key >> shift))
-		counts[b]++
-		lowest, highest = min(lowest, b), max(highest, b)
+		differ |= item.Key ^ items[0].Key
 	}
-	if lowest < highest {
-		var next [256]uint32
-		for b := lowest; b < highest; b++ {
-			next[b+1] = next[b] + counts[b]
-		}
-		for _, item := range items {
-			b := byte(item.Key >> shift)
-			spare[next[b]] = item
-			next[b]++
-		}
-		copy(items, spare)
-	}
-	if shift == 0 {
+	if differ == 0 {
 		return
 	}
-	for _, n := range counts[lowest : highest+1] {
-		if n > 1 {
-			sortFromByte(items[:n], spare[:n], shift-8)
-		}
-		items = items[n:]
+	d := digitOf(differ, min(bits.Len(uint(len(items)))+1, maxDigit))
+	if d.width <= 8 {
+		var ends [1 << 8]uint32
+		d.sort(items, spare, ends[:1<<d.width])
+	} else {
+		var ends [1 << maxDigit]uint32
+		d.sort(items, spare, ends[:1<<d.width])
 	}
+}
+
+const (
+	fewItems = 12
+	maxDigit = 12 // bits
+)
+
+// A digit is runs of a key's bits, put side by side.
+type digit struct {
+	runs [3]struct {
+		shift uint8
+		mask  uint32
+	}
+	width int
+}
+
+func digitOf(differ uint64, width int) (d digit) {
+	left := width
+	for i := 0; i < len(d.runs) && differ != 0 && left > 0; i++ {
+		top := bits.Len64(differ)
+		n := min(bits.LeadingZeros64(^(differ << (64 - top))), left)
+		for j := range i {
+			d.runs[j].mask <<= n
+		}
+		d.runs[i].shift, d.runs[i].mask = uint8(top-n), 1<<n-1
+		differ, left = differ&(1<<(top-n)-1), left-n
+	}
+	for i := range d.runs {
+		if run := &d.runs[i]; run.mask != 0 {
+			run.shift -= uint8(bits.TrailingZeros32(run.mask))
+		}
+	}
+	d.width = width - left
+	return d
+}
+
+func (d *digit) of(key uint64) uint32 {
+	r := &d.runs
+	return uint32(key>>(r[0].shift&63))&r[0].mask | uint32(key>>(r[1].shift&63))&r[1].mask | uint32(key>>(r[2].shift&63))&r[2].mask
+}
+
+func (d *digit) sort(items, spare []Keyed, ends []uint32) {
+	for _, item := range items {
+		ends[d.of(item.Key)]++
+	}
+	var start uint32
+	for i, n := range ends {
+		ends[i], start = start, start+n
+	}
+	for _, item := range items {
+		end := &ends[d.of(item.Key)]
+		spare[*end] = item
+		*end++
+	}
+	copy(items, spare[:len(items)])
+	// Small buckets are left to one insertion sort over each stretch of them.
+	var from uint32
+	start = 0
+	for _, end := range ends {
+		if end-start > fewItems {
+			insertionSort(items[from:start])
+			SortKeyed(items[start:end], spare)
+			from = end
+		}
+		start = end
+	}
+	insertionSort(items[from:])
 }
 
 func insertionSort(items []Keyed) {

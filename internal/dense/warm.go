@@ -69,11 +69,11 @@ func (t *IDs) warm(names []string, keys []key, ids []ID) {
 func (t *names) warmNames(ids []ID) {
 	var sum uint32
 	for _, id := range ids {
-		sum += uint32(t.cells[id][0])
+		sum += uint32(t.cells.At(id)[0])
 	}
 	if len(t.text) > 0 {
 		for _, id := range ids {
-			if c := &t.cells[id]; c[0] == elsewhere {
+			if c := t.cells.At(id); c[0] == elsewhere {
 				sum += uint32(t.text[c.word()>>8])
 			}
 		}

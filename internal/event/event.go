@@ -26,7 +26,7 @@ type Event struct {
 
 // SelfLoop reports whether the event goes from an account to itself. Such an
 // event is counted and moves event time, and is otherwise ignored.
-func (e Event) SelfLoop() bool { return e.Op != tracker.RemoveAccount && e.Source == e.Target }
+func (e *Event) SelfLoop() bool { return e.Op != tracker.RemoveAccount && e.Source == e.Target }
 
 // A Record is a Kafka record.
 type Record struct {

@@ -26,22 +26,43 @@ func (g *Graph) Encode(w *wire.Writer) dense.Numbering {
 		w.Int(g.cohorts.all[c].expires)
 	}
 
-	var targets []uint64
-	for _, u := range numbering.Sorted {
-		targets = targets[:0]
-		for v, c := range g.labelled(u) {
-			targets = append(targets, uint64(numbering.Rank[v])<<32|uint64(index[c]))
+	w.Grow(g.ids.Len() + 4*g.edges)
+	var (
+		ranks   []Node
+		targets []uint64
+	)
+	for group := range slices.Chunk(numbering.Sorted, dense.WarmGroup) {
+		g.out.Warm(group)
+		ranks = ranks[:0]
+		for _, u := range group {
+			ranks = append(ranks, g.out.Slots(u)...)
 		}
-		slices.Sort(targets)
-		w.Len(len(targets))
-		next := uint64(1)
-		for _, t := range targets {
-			w.Uint(t>>32 - next)
-			w.Uint(uint64(uint32(t)))
-			next = t>>32 + 1
+		numbering.Translate(ranks)
+		rest := ranks
+		for _, u := range group {
+			targets = targets[:0]
+			for i, cohort := range g.out.labels(u) {
+				if rest[i] != 0 {
+					targets = append(targets, uint64(rest[i])<<32|uint64(index[cohort]))
+				}
+			}
+			rest = rest[len(g.out.labels(u)):]
+			encodeTargets(w, targets)
 		}
 	}
 	return numbering
+}
+
+// encodeTargets writes targets that are each a rank and then an index, in 32 bits each.
+func encodeTargets(w *wire.Writer, targets []uint64) {
+	slices.Sort(targets)
+	w.Len(len(targets))
+	next := uint64(1)
+	for _, t := range targets {
+		w.Uint(t>>32 - next)
+		w.Uint(uint64(uint32(t)))
+		next = t>>32 + 1
+	}
 }
 
 // Decode reads what Encode wrote. Each node's number is its rank. The graph is
@@ -56,53 +77,86 @@ func Decode(r *wire.Reader, undirected bool) *Graph {
 		}
 		g.cohorts.at(expires)
 	}
+	// An edge takes two bytes or more, and mostly about four.
+	edges := make([]Edge, 0, r.Left()/4)
+	g.out.slots = make([]Node, 0, r.Left()/2)
 	for u := range g.ids.All() {
-		degree := r.Len()
-		g.out.resize(&g.out.sets[u], g.out.classFor(degree))
-		var v Node
-		for range degree {
-			v += 1 + Node(r.Index(g.ids.Len()-int(v)))
-			cohort := r.Index(len(g.cohorts.all))
-			if v == u {
-				r.Fail("a self-loop")
-			}
-			if r.Err() != nil {
-				return g
-			}
-			g.out.add(u, v, label(cohort))
-			g.cohorts.all[cohort].live++
-			g.edges++
+		if edges = g.decodeTargets(r, u, edges); r.Err() != nil {
+			return g
 		}
 	}
-	g.index()
+	g.edges = len(edges)
+	g.queueAll()
+	if !undirected {
+		g.in.addReversed(edges)
+	}
 	g.check(r)
 	return g
 }
 
-// index builds the queues and the incoming edges from the outgoing ones. Knowing
-// all sizes beforehand, it moves nothing twice.
-func (g *Graph) index() {
+// decodeTargets fills u's outgoing set, and appends its edges.
+func (g *Graph) decodeTargets(r *wire.Reader, u Node, edges []Edge) []Edge {
+	degree := r.Len()
+	if degree == 0 {
+		return edges
+	}
+	g.out.resize(&g.out.sets[u], g.out.classFor(degree))
+	var v Node
+	for range degree {
+		v += 1 + Node(r.Index(g.ids.Len()-int(v)))
+		cohort := r.Index(len(g.cohorts.all))
+		if v == u {
+			r.Fail("a self-loop")
+		}
+		if r.Err() != nil {
+			break
+		}
+		g.out.add(u, v, label(cohort))
+		g.cohorts.all[cohort].live++
+		edges = append(edges, Edge{u, v})
+	}
+	return edges
+}
+
+// queueAll puts every edge in the queue of its cohort.
+func (g *Graph) queueAll() {
 	for i := range g.cohorts.all {
 		if c := &g.cohorts.all[i]; c.expires != tracker.Never {
 			c.queue = make([]Edge, 0, c.live)
 		}
 	}
-	if !g.undirected {
-		degrees := make([]uint32, g.ids.End())
-		for u := range g.ids.All() {
-			for _, v := range g.out.Slots(u) {
-				degrees[v]++
-			}
-		}
-		for v := range g.ids.All() {
-			g.in.resize(&g.in.sets[v], g.in.classFor(int(degrees[v])))
-		}
-	}
 	for u := range g.ids.All() {
 		for v, cohort := range g.labelled(u) {
-			if g.cohorts.enqueue(cohort, Edge{u, v}); !g.undirected {
-				g.in.add(v, u, 0)
-			}
+			g.cohorts.enqueue(cohort, Edge{u, v})
+		}
+	}
+}
+
+// addReversed fills an empty adjacency with each target's sources. Knowing all
+// sizes beforehand, it moves nothing twice.
+func (a *Adjacency) addReversed(edges []Edge) {
+	for _, e := range edges {
+		a.sets[e.Target].packed += one
+	}
+	end := 0
+	for _, s := range a.sets {
+		end += 1 << a.classFor(s.len()) >> 1
+	}
+	a.slots = make([]Node, 0, end)
+	for v, s := range a.sets {
+		a.sets[v] = set{}
+		if class := a.classFor(s.len()); class > 0 {
+			a.resize(&a.sets[v], class)
+		}
+	}
+	targets := make([]Node, dense.WarmGroup)
+	for group := range slices.Chunk(edges, len(targets)) {
+		for i, e := range group {
+			targets[i] = e.Target
+		}
+		a.Warm(targets)
+		for _, e := range group {
+			a.add(e.Target, e.Source, 0)
 		}
 	}
 }

@@ -108,8 +108,8 @@ func NewSet(rules Rules, partition int, start Start) (*Set, error) {
 // Apply takes in a tick's batch, after the expiries that come before it.
 func (s *Set) Apply(b tracker.Batch) {
 	s.Expire(b.Tick() - 1)
-	for _, in := range b.Interactions() {
-		s.events += uint64(in.Count)
+	for i := range b.Interactions() {
+		s.events += uint64(b.Interactions()[i].Count)
 	}
 	s.step(b)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/clout/clout/internal/event"
 	"github.com/clout/clout/internal/wire"
+	"github.com/clout/clout/tracker"
 )
 
 // MaxHeld is how many events a partition holds ahead of its clock. An event
@@ -18,11 +19,25 @@ type Cutter struct {
 	rules    Rules
 	clock    clock
 	believed uint64
+
+	// These spare most records their divisions.
+	current  span  // the tick of the last record
+	complete span  // the event times at which a tick is the last complete one
+	lifetime int64 // in ticks, if all events without their own have the same finite one, or else 0
 }
+
+// A span is the times from one up to another, which all give one tick.
+type span struct{ from, to, tick int64 }
+
+func (s *span) holds(t int64) bool { return s.from <= t && t < s.to }
 
 // NewCutter returns a Cutter that has seen nothing.
 func NewCutter(rules Rules) *Cutter {
-	return &Cutter{Queue: NewQueue(), rules: rules, clock: clock{now: Unset, maxJump: rules.MaxJump.Microseconds()}}
+	c := &Cutter{Queue: NewQueue(), rules: rules, clock: clock{now: Unset, maxJump: rules.MaxJump.Microseconds()}}
+	if rules.Lifetime.Mean == 0 && rules.Lifetime.Max != event.Forever {
+		c.lifetime = rules.Ticks(rules.Lifetime.Max)
+	}
+	return c
 }
 
 // Take adds the events of one record, which share their time, and returns how
@@ -46,17 +61,33 @@ func (c *Cutter) Take(events []event.Event, timestamp int64) (late int, err erro
 		return 0, fmt.Errorf("its time %s is far ahead of the partition's, and the limit of %d events held ahead is reached: mend the producer's clock",
 			time.UnixMicro(t).UTC().Format(time.RFC3339), MaxHeld)
 	}
-	tick := c.rules.Of(t)
-	for _, e := range events {
-		switch {
+	if !c.current.holds(t) {
+		n := c.rules.Of(t)
+		c.current = span{c.rules.End(n - 1).UnixMicro(), c.rules.End(n).UnixMicro(), n}
+	}
+	for i := range events {
+		switch e := &events[i]; {
 		case e.SelfLoop():
 		case ahead:
-			c.hold(tick, c.rules.Interaction(e))
-		case c.Add(tick, c.rules.Interaction(e)):
-			late++
+			c.hold(c.current.tick, c.rules.Interaction(*e))
+		default:
+			if c.add(e); c.current.tick <= c.closed {
+				late++
+			}
 		}
 	}
 	return late, nil
+}
+
+// add adds an event of the current tick.
+func (c *Cutter) add(e *event.Event) {
+	in := &c.extend(c.current.tick, 1)[0]
+	if c.lifetime == 0 || e.Lifetime != 0 || e.Op != tracker.Add {
+		*in = c.rules.Interaction(*e)
+		return
+	}
+	in.Source, in.Target, in.Expires, in.Weight = e.Source, e.Target, c.current.tick+c.lifetime, e.Weight
+	in.Count, in.Weighted, in.Op = 1, e.Weighted, tracker.Add
 }
 
 // Advance moves event time to t without an event.
@@ -68,7 +99,16 @@ func (c *Cutter) Advance(t int64) {
 }
 
 // Complete returns the last tick that event time has passed by the lateness.
-func (c *Cutter) Complete() int64 { return c.rules.closedAt(c.clock.now) }
+func (c *Cutter) Complete() int64 {
+	if c.clock.now == Unset {
+		return Unset
+	}
+	if !c.complete.holds(c.clock.now) {
+		n := c.rules.closedAt(c.clock.now)
+		c.complete = span{c.rules.ClosingTime(n), c.rules.ClosingTime(n + 1), n}
+	}
+	return c.complete.tick
+}
 
 // WouldClose reports whether advancing to t would complete a tick that is open.
 func (c *Cutter) WouldClose(t int64) bool { return c.rules.closedAt(t) > c.closed }

@@ -2,6 +2,7 @@ package tick
 
 import (
 	"math"
+	"slices"
 
 	"github.com/clout/clout/internal/wire"
 	"github.com/clout/clout/tracker"
@@ -23,7 +24,8 @@ const (
 func EncodeInteractions(w *wire.Writer, tick int64, interactions []tracker.Interaction) {
 	w.Len(len(interactions))
 	source := ""
-	for _, in := range interactions {
+	for i := range interactions {
+		in := &interactions[i]
 		flags := uint64(in.Op) | flag(in.Source == source, sameSource) | flag(in.Expires != tracker.Never, expires) |
 			flag(in.Count > 1, repeated) | flag(in.Weighted, weighted)
 		w.Uint(flags)
@@ -45,20 +47,21 @@ func EncodeInteractions(w *wire.Writer, tick int64, interactions []tracker.Inter
 }
 
 // MaxEncodedSize bounds the bytes that EncodeInteractions spends on one interaction.
-func MaxEncodedSize(in tracker.Interaction) int { return len(in.Source) + len(in.Target) + 32 }
+func MaxEncodedSize(in *tracker.Interaction) int { return len(in.Source) + len(in.Target) + 32 }
 
-// DecodeInteractions reads what EncodeInteractions wrote.
-func DecodeInteractions(r *wire.Reader, tick int64) []tracker.Interaction {
-	interactions := make([]tracker.Interaction, r.Len())
+// DecodeInteractions reads what EncodeInteractions wrote, into the buffer if that has room.
+func DecodeInteractions(r *wire.Reader, tick int64, buffer []tracker.Interaction) []tracker.Interaction {
+	n := r.Len()
+	interactions := slices.Grow(buffer[:0], n)[:n]
 	source := ""
 	for i := range interactions {
 		flags := r.Index(flagLimit)
 		if flags&sameSource == 0 {
 			source = r.SharedText()
 		}
-		in := tracker.Interaction{
-			Op: tracker.Op(flags & opMask), Source: source, Target: r.SharedText(), Expires: tracker.Never, Count: 1,
-		}
+		in := &interactions[i]
+		in.Source, in.Target, in.Expires, in.Weight = source, r.SharedText(), tracker.Never, 0
+		in.Count, in.Weighted, in.Op = 1, false, tracker.Op(flags&opMask)
 		if flags&expires != 0 {
 			in.Expires = tick + r.Int()
 		}
@@ -71,7 +74,6 @@ func DecodeInteractions(r *wire.Reader, tick int64) []tracker.Interaction {
 		if in.Op > tracker.RemoveAccount || in.Weight < 0 || in.Weight > 1 {
 			r.Fail("an interaction with op %d and weight %g", in.Op, in.Weight)
 		}
-		interactions[i] = in
 	}
 	return interactions
 }

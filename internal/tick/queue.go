@@ -12,10 +12,10 @@ import (
 
 // A Queue holds the interactions of the ticks that are still open.
 type Queue struct {
-	closed   int64
-	open     []openTick // in tick order
-	held     int        // the sum of held over open
-	lastSize int        // of the last tick closed, until the next is opened
+	closed int64
+	open   []openTick            // in tick order
+	held   int                   // the sum of held over open
+	spare  []tracker.Interaction // the room of the last tick closed, for the next
 }
 
 type openTick struct {
@@ -39,20 +39,29 @@ func (q *Queue) Add(tick int64, interactions ...tracker.Interaction) (late bool)
 	if len(interactions) == 0 {
 		return false
 	}
+	copy(q.extend(tick, len(interactions)), interactions)
+	return tick <= q.closed
+}
+
+// extend returns room for n more interactions of a tick, which the caller fills.
+func (q *Queue) extend(tick int64, n int) []tracker.Interaction {
 	t := q.find(tick)
 	if t.interactions == nil {
-		// Ticks tend to be alike, and this spares the copies of growing.
-		t.interactions, q.lastSize = make([]tracker.Interaction, 0, q.lastSize+q.lastSize/4), 0
+		t.interactions, q.spare = q.spare, nil
 	}
 	// A tick that stays open for long, as under a producer's frozen clock, should
 	// take memory for its distinct interactions only.
-	if n := len(t.interactions); n >= max(foldFrom, 2*t.folded) {
+	if held := len(t.interactions); held >= max(foldFrom, 2*t.folded) {
 		t.interactions = tracker.NewBatch(t.tick, t.interactions).Interactions()
 		t.folded = len(t.interactions)
-		clear(t.interactions[t.folded:n])
+		clear(t.interactions[t.folded:held])
 	}
-	t.interactions = append(t.interactions, interactions...)
-	return t.tick != tick
+	at := len(t.interactions)
+	if at+n > cap(t.interactions) {
+		t.interactions = slices.Grow(t.interactions, n)
+	}
+	t.interactions = t.interactions[:at+n]
+	return t.interactions[at:]
 }
 
 // hold adds an interaction that is far ahead, and counts it until its tick is reached.
@@ -85,15 +94,20 @@ func (q *Queue) find(tick int64) *openTick {
 }
 
 // Close closes the ticks through the given one. It yields a batch for each that
-// holds something, and whether that is the last batch.
+// holds something, and whether that is the last batch. The batches are valid
+// until something is added.
 func (q *Queue) Close(through int64) iter.Seq2[tracker.Batch, bool] {
 	return func(yield func(tracker.Batch, bool) bool) {
 		q.closed = max(q.closed, through)
 		due := func() bool { return len(q.open) > 0 && q.open[0].tick <= through }
 		for due() {
 			t := q.open[0]
-			q.open[0], q.lastSize = openTick{}, len(t.interactions)
+			q.open[0] = openTick{}
 			q.open, q.held = q.open[1:], q.held-t.held
+			// Keep its room, unless a burst left that oversized.
+			if cap(t.interactions) <= 4*len(t.interactions)+64 {
+				q.spare = t.interactions[:0]
+			}
 			if !yield(tracker.NewBatch(t.tick, t.interactions), !due()) {
 				return
 			}
@@ -119,7 +133,7 @@ func (q *Queue) Decode(r *wire.Reader) {
 	last := q.closed
 	for range r.Len() {
 		t := openTick{tick: r.Int(), held: r.Len()}
-		t.interactions = DecodeInteractions(r, t.tick)
+		t.interactions = DecodeInteractions(r, t.tick, nil)
 		if t.tick <= last {
 			r.Fail("open tick %d follows tick %d", t.tick, last)
 			return

@@ -74,6 +74,9 @@ func NewReader(data []byte) *Reader { return &Reader{buf: data} }
 // Err returns the first error so far.
 func (r *Reader) Err() error { return r.err }
 
+// Left returns the number of bytes that are yet to be read.
+func (r *Reader) Left() int { return len(r.buf) }
+
 // Close returns the first error, or an error if bytes are left over.
 func (r *Reader) Close() error {
 	if len(r.buf) > 0 {
@@ -104,6 +107,10 @@ func (r *Reader) Version(latest uint64) uint64 {
 
 // Uint reads an unsigned integer.
 func (r *Reader) Uint() uint64 {
+	if b := r.buf; len(b) > 0 && b[0] < 0x80 {
+		r.buf = b[1:]
+		return uint64(b[0])
+	}
 	v, n := binary.Uvarint(r.buf)
 	if n <= 0 {
 		r.Fail("cut short")

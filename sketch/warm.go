@@ -1,0 +1,67 @@
+package sketch
+
+import "github.com/clout/clout/internal/dense"
+
+// Expect says that the next few hundred calls of Add will name these ids: the
+// source and then the target of each. It changes no answer. A large sketch uses
+// it to fetch their memory together, which is much faster than one by one.
+func (s *Sketch) Expect(ids []string) {
+	if s.ids.End() < dense.WarmFrom {
+		return
+	}
+	s.expected = dense.Extend(s.expected[:0], len(ids))
+	s.ids.Warm(ids, s.expected)
+	s.warmAccounts(s.expected)
+	if s.leaders.current {
+		s.warmLinks(s.expected)
+	}
+	sources := s.expected
+	if !s.options.Undirected {
+		sources = sources[:len(ids)/2]
+		for i := range sources {
+			sources[i] = s.expected[2*i]
+		}
+	}
+	s.warmLists(sources)
+}
+
+func (s *Sketch) warmAccounts(ids []dense.ID) {
+	var sum dense.ID
+	for _, u := range ids {
+		sum += s.accounts.At(u).firstLink
+	}
+	dense.Keep(uint32(sum))
+}
+
+// warmLinks reads the links of some accounts, a step along all their chains at a time.
+func (s *Sketch) warmLinks(ids []dense.ID) {
+	l := &s.leaders
+	s.chains = dense.Extend(s.chains[:0], len(ids))
+	chains, n := s.chains, 0
+	for _, u := range ids {
+		chains[n] = s.accounts.At(u).firstLink
+		n += int(min(chains[n], 1))
+	}
+	for step := 0; step < 4 && n > 0; step++ {
+		live := chains[:n]
+		for i, at := range live {
+			live[i] = l.links.At(at).next
+		}
+		n = 0
+		for _, at := range live {
+			chains[n] = at
+			n += int(min(at, 1))
+		}
+	}
+}
+
+// warmLists reads the end of each account's list.
+func (s *Sketch) warmLists(ids []dense.ID) {
+	var sum dense.ID
+	if all := s.lists.allTargets; len(all) > 0 {
+		for _, u := range ids {
+			sum += all[s.accounts.At(u).list.last()]
+		}
+	}
+	dense.Keep(uint32(sum))
+}
