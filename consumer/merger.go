@@ -29,6 +29,7 @@ type merger struct {
 
 	logs    []*summaryReader
 	flushed time.Time
+	turn    turn
 }
 
 // A summaryReader fetches one partition's summaries a page ahead of the merger.
@@ -47,6 +48,7 @@ func (m *merger) run(parent context.Context, done func() bool) error {
 	defer fail(nil)
 	idle := time.NewTicker(pollWait)
 	defer idle.Stop()
+	defer m.turn.give()
 
 	for !done() && ctx.Err() == nil {
 		for p := len(m.logs); p < m.core.Partitions(); p++ {
@@ -62,11 +64,15 @@ func (m *merger) run(parent context.Context, done func() bool) error {
 			}
 		}
 		if len(log.pending) > 0 {
+			if m.turn.take(ctx) != nil {
+				break
+			}
 			if err := m.take(ctx, log); err != nil {
 				return err
 			}
 			continue
 		}
+		m.turn.give()
 		if err := m.flush(ctx); err != nil {
 			return err
 		}

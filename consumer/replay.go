@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
-	"golang.org/x/sync/semaphore"
 
 	"github.com/clout/clout/internal/app"
 	"github.com/clout/clout/internal/event"
@@ -24,7 +22,7 @@ func Replay(ctx context.Context, opened *app.Opened) error {
 		return err
 	}
 	r := &replay{service: newService(opened), plan: opened.Manifest.Replay, ended: make(chan struct{})}
-	r.turns = semaphore.NewWeighted(int64(max(runtime.GOMAXPROCS(0)-1, 1)))
+	r.turns = newTurns()
 	r.progress = make([]tick.Progress, len(r.plan.End))
 	r.reading.Store(int64(len(r.plan.End)))
 	err := r.supervise(ctx, r.run)
@@ -41,10 +39,8 @@ func Replay(ctx context.Context, opened *app.Opened) error {
 // on the last tick, and close the ticks through that one.
 type replay struct {
 	*service
-	plan *app.Plan
-	// The merger has more to do than all workers together. If they all ran at
-	// once, they would take most of the cores, and then leave it to finish alone.
-	turns *semaphore.Weighted
+	plan  *app.Plan
+	turns turns
 
 	// Each worker sets its own progress before it counts itself out of reading.
 	progress []tick.Progress
@@ -71,7 +67,7 @@ func (r *replay) work(ctx context.Context, seat *app.Seat) error {
 	if err != nil {
 		return err
 	}
-	w.turns = r.turns
+	w.turn.among = r.turns
 	return w.stop(ctx, r.drive(ctx, w))
 }
 
@@ -151,6 +147,7 @@ func (r *replay) merge(ctx context.Context, seat *app.Seat) error {
 	if err != nil {
 		return err
 	}
+	m.turn.among = r.turns
 	return m.stop(ctx, m.run(ctx, func() bool {
 		select {
 		case <-r.ended:

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"golang.org/x/sync/semaphore"
-
 	"github.com/clout/clout/internal/app"
 	"github.com/clout/clout/internal/broker"
 	"github.com/clout/clout/internal/core"
@@ -35,8 +33,7 @@ type worker struct {
 	events  []event.Event
 	// plan bounds what is read in a replay, and is nil otherwise.
 	plan *app.Plan
-	// turns, if set, limits how many workers take in a page at once.
-	turns *semaphore.Weighted
+	turn turn
 
 	// recallFrom is where the next owner has to start reading the summaries.
 	recallFrom int64
@@ -101,12 +98,10 @@ func (w *worker) read(ctx context.Context) (disturbed bool, err error) {
 	}
 	w.checkpoints.changed = w.checkpoints.changed || page.Next > w.core.Offset()
 
-	if w.turns != nil {
-		if err := w.turns.Acquire(ctx, 1); err != nil {
-			return true, err
-		}
-		defer w.turns.Release(1)
+	if err := w.turn.take(ctx); err != nil {
+		return true, err
 	}
+	defer w.turn.give()
 	closed, start := w.core.Closed(), time.Now()
 	for i := range page.Records {
 		r := &page.Records[i]

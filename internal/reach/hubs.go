@@ -12,7 +12,7 @@ const (
 	// hubReach is the shortest walk that makes a node a hub.
 	hubReach = 128
 	// maxIdle is the number of ticks for which a hub is kept without being needed.
-	maxIdle = 16
+	maxIdle = 8
 	// maxChurn is the share of edges that can change in a tick before walking
 	// again costs less than keeping up.
 	maxChurn = 1.0 / 6

@@ -39,9 +39,12 @@ type venn struct {
 	seeded  hubSet // the hubs that are a seed of any set
 	regions []region
 	index   map[hubSet]uint32
+	recent  [1 << recentBits]uint32 // guesses at the index, by a hash of the hubs
 	free    []uint32
 	chosen  []uint32
 }
+
+const recentBits = 10
 
 func newVenn() venn { return venn{regions: make([]region, 1), index: map[hubSet]uint32{}} }
 
@@ -84,6 +87,15 @@ func (c *Cover) move(v graph.Node, hubs hubSet) {
 }
 
 func (c *Cover) regionOf(hubs hubSet) uint32 {
+	recent := &c.recent[hubs*0x9e3779b97f4a7c15>>(64-recentBits)]
+	if c.regions[*recent].hubs != hubs {
+		*recent = c.lookUp(hubs)
+	}
+	return *recent
+}
+
+// lookUp is regionOf by the index. It opens a region if need be.
+func (c *Cover) lookUp(hubs hubSet) uint32 {
 	i, ok := c.index[hubs]
 	if ok {
 		return i
