@@ -82,7 +82,7 @@ func (w *worker) others(standings []app.Standing) []tick.Progress {
 func (w *worker) read(ctx context.Context) (disturbed bool, err error) {
 	var page broker.Page
 	err = w.WithKafka(ctx, func() (err error) {
-		page, err = w.Kafka.FetchInto(ctx, w.records, w.Input, w.partition, w.core.Offset(), pollWait)
+		page, err = w.Kafka.Fetch(ctx, w.Input, w.partition, w.core.Offset(), pollWait, w.records)
 		disturbed = disturbed || err != nil
 		return err
 	})

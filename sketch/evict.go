@@ -23,8 +23,7 @@ func (s *Sketch) evict(n int) {
 			tied = append(tied, u)
 		}
 	}
-	s.ids.Sort(tied)
-	s.forget(append(gone, tied[len(tied)-(n-len(gone)):]...))
+	s.forget(append(gone, s.ids.Last(tied, n-len(gone))...))
 	s.evictions += uint64(n)
 }
 
@@ -36,8 +35,8 @@ func (s *Sketch) forget(accounts []dense.ID) {
 		gone[u] = true
 		s.lists.resize(&s.accounts.At(u).list, 0)
 		*s.accounts.At(u) = account{}
-		s.ids.Release(u)
 	}
+	s.ids.ReleaseAll(accounts)
 	clear(s.pairs)
 	for u := range s.ids.All() {
 		targets := s.lists.targets(&s.accounts.At(u).list)

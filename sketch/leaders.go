@@ -16,8 +16,7 @@ import (
 // no degree grows by more than the leeway, as a share of what it was, plus the
 // slack. Then it is time for another survey.
 type leaders struct {
-	current bool // whether the notes, contenders and links hold
-	k       int
+	current bool    // whether the notes, contenders and links hold
 	floor   float64 // a merit that k contenders must reach
 	slack   float64
 	leeway  float64
@@ -30,8 +29,11 @@ type leaders struct {
 	links      dense.Pages[link] // from 1
 	maxLinks   int
 
-	best, spare []ranked
-	round       uint64 // counts rankings
+	asleep ranked // unless zero, a place above the contenders that are not awake, or else the floor is
+
+	best  podium
+	spare []ranked
+	round uint64 // counts rankings
 }
 
 // A note is what leaders knows of every account. Its floats are rounded up.

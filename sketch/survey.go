@@ -11,9 +11,9 @@ import (
 // It adds up only the lists that it cannot prove safe from their last sums.
 func (l *leaders) survey(s *Sketch, k int) {
 	s.compact()
-	past, afresh := l.leeway, !l.current || l.k != k
+	past, afresh := l.leeway, !l.current || l.best.k != k
 	l.adapt()
-	l.k, l.best = k, l.best[:0]
+	l.best, l.asleep = podium{k, l.best.list[:0]}, ranked{}
 	if afresh {
 		l.restart(s)
 	}
@@ -47,7 +47,7 @@ func (l *leaders) restart(s *Sketch) {
 		s.accounts.At(u).note = note{}
 	}
 	l.contenders = append(l.contenders[:0], contender{})
-	l.links = dense.Pages[link]{}
+	l.links.Clear()
 	l.links.Extend(1)
 	l.current, l.awake, l.maxLinks = true, l.awake[:0], math.MaxInt
 }
@@ -93,7 +93,7 @@ func (l *leaders) measure(s *Sketch, ids []dense.ID) {
 			}
 			sum := s.sum(u)
 			a.sum, l.cost = roundUp(sum), l.cost+1+a.list.len()
-			l.consider(s, ranked{u, s.merit(a, sum)})
+			l.best.consider(s, ranked{u, s.merit(a, sum)})
 		}
 	}
 }

@@ -1,21 +1,11 @@
 package sketch
 
-import (
-	"slices"
-	"sort"
-
-	"github.com/clout/clout/internal/dense"
-)
+import "slices"
 
 // An Entry is an account with its diffusion degree.
 type Entry struct {
 	ID    string
 	Score float64
-}
-
-type ranked struct {
-	id    dense.ID
-	merit float64
 }
 
 // Top returns the k sources with the highest scores, best first, and the lower
@@ -25,11 +15,11 @@ func (s *Sketch) Top(k int) []Entry {
 		return nil
 	}
 	l := &s.leaders
-	if !l.current || l.k != k || l.growth > l.slack || !l.rank(s) {
+	if !l.current || l.best.k != k || l.growth > l.slack || !l.rank(s) {
 		l.survey(s, k)
 	}
-	top := slices.Grow([]Entry(nil), len(l.best))
-	for i, r := range l.best {
+	top := slices.Grow([]Entry(nil), len(l.best.list))
+	for i, r := range l.best.list {
 		top = append(top, Entry{s.names.Name(s.ids, i, r.id), s.publish(r.merit)})
 	}
 	return top
@@ -39,8 +29,8 @@ func (s *Sketch) Top(k int) []Entry {
 func (l *leaders) rank(s *Sketch) bool {
 	// The last leaders go first: they are nearly in order, and set a bar that
 	// turns most of the rest away.
-	last := l.best
-	l.best, l.spare = l.spare[:0], last
+	last := l.best.list
+	l.best.list, l.spare = l.spare[:0], last
 	l.round++
 	for _, r := range last {
 		l.weigh(s, &l.contenders[s.accounts.At(r.id).contender])
@@ -48,17 +38,27 @@ func (l *leaders) rank(s *Sketch) bool {
 	awake := l.awake[:0]
 	for _, i := range l.awake {
 		c := &l.contenders[i]
-		if c.awake = c.id != 0 && s.merit(s.accounts.At(c.id), c.sum)*margin >= l.floor; c.awake {
+		if c.awake = c.id != 0 && s.ceiling(c).merit >= l.floor; c.awake {
 			awake = append(awake, i)
 			l.weigh(s, c)
 		}
 	}
 	l.awake = awake
-	if l.floor > 0 && (len(l.best) < l.k || l.best[l.k-1].merit < l.floor) {
+	if l.floor > 0 && (!l.best.full() || l.best.last().merit < l.floor) || l.asleep.id != 0 && s.beats(l.asleep, l.best.last()) {
 		return false
 	}
 	l.raiseFloor()
+	l.thinOut(s)
 	return true
+}
+
+// ceiling returns a place that a contender does not rank above.
+func (s *Sketch) ceiling(c *contender) ranked {
+	merit := s.merit(s.accounts.At(c.id), c.sum)
+	if !c.exact {
+		merit *= margin
+	}
+	return ranked{c.id, merit}
 }
 
 func (l *leaders) weigh(s *Sketch, c *contender) {
@@ -66,34 +66,42 @@ func (l *leaders) weigh(s *Sketch, c *contender) {
 		return
 	}
 	c.round = l.round
-	if len(l.best) == l.k && s.merit(s.accounts.At(c.id), c.sum)*margin < l.best[l.k-1].merit {
+	r := s.ceiling(c)
+	if l.best.full() && r.merit < l.best.last().merit {
 		return
 	}
 	// A published score must not depend on the order of increments.
 	if !c.exact {
 		c.sum, c.exact = s.sum(c.id), true
+		r = s.ceiling(c)
 	}
-	l.consider(s, ranked{c.id, s.merit(s.accounts.At(c.id), c.sum)})
+	l.best.consider(s, r)
 }
 
-// consider puts r in its place among the best k.
-func (l *leaders) consider(s *Sketch, r ranked) {
-	beats := func(i int) bool {
-		b := l.best[i]
-		return r.merit > b.merit || r.merit == b.merit && s.ids.Compare(r.id, b.id) < 0
+// thinOut sends all but the best contenders to sleep until they change, if a
+// crowd is above the floor. Otherwise each ranking would weigh them all.
+func (l *leaders) thinOut(s *Sketch) {
+	few := podium{k: 2*l.best.k + 32}
+	if len(l.awake) < 4*few.k {
+		return
 	}
-	n := len(l.best)
-	if n > 0 && beats(n-1) {
-		l.best = slices.Insert(l.best[:min(n, l.k-1)], sort.Search(n-1, beats), r)
-	} else if n < l.k {
-		l.best = append(l.best, r)
+	for _, i := range l.awake {
+		few.consider(s, s.ceiling(&l.contenders[i]))
+		l.contenders[i].awake = false
+	}
+	l.awake = l.awake[:0]
+	for _, r := range few.list {
+		l.wake(s.accounts.At(r.id).contender)
+	}
+	if l.asleep.id == 0 || s.beats(few.last(), l.asleep) {
+		l.asleep = few.last()
 	}
 }
 
 // raiseFloor follows the kth merit, at a distance because sampling and time can
 // lower it.
 func (l *leaders) raiseFloor() {
-	if len(l.best) == l.k {
-		l.floor = max(l.floor, l.best[l.k-1].merit/(1+l.leeway))
+	if l.best.full() {
+		l.floor = max(l.floor, l.best.last().merit/(1+l.leeway))
 	}
 }

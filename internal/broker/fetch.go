@@ -12,8 +12,12 @@ import (
 	"github.com/clout/clout/internal/event"
 )
 
-// pageBytes is the size of a fetch. A larger batch still comes whole.
-const pageBytes = 1 << 20
+// The sizes of a fetch. A larger batch still comes whole.
+const (
+	pageBytes = 1 << 20
+	// Those who tail many partitions hold a page or two of each.
+	tailBytes = 128 << 10
+)
 
 var errUnreadable = errors.New("a record batch cannot be read")
 
@@ -46,41 +50,51 @@ type Page struct {
 	End, Stable int64
 }
 
-// Fetch reads from a partition at an offset, waiting at most wait for a record.
-func (c *Client) Fetch(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
-	return c.FetchInto(ctx, nil, topic, partition, offset, wait)
+// A query asks for a page.
+type query struct {
+	topic     Topic
+	partition int
+	offset    int64
+	wait      time.Duration
+	bytes     int32
+	buffer    []event.Record
 }
 
-// FetchInto is Fetch that may overwrite the records of an earlier page, though not their bytes.
-func (c *Client) FetchInto(ctx context.Context, buffer []event.Record, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
-	page, err := c.fetch(ctx, buffer, topic, partition, offset, wait)
+// Fetch reads from a partition at an offset, waiting at most wait for a record.
+// It may overwrite the buffer, which is nil or the records of an earlier page.
+func (c *Client) Fetch(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration, buffer []event.Record) (Page, error) {
+	return c.fetchAndExplain(ctx, query{topic, partition, offset, wait, pageBytes, buffer})
+}
+
+func (c *Client) fetchAndExplain(ctx context.Context, q query) (Page, error) {
+	page, err := c.fetch(ctx, q)
 	switch {
 	case err == nil:
 		return page, nil
 	case errors.Is(err, kafka.OffsetOutOfRange):
-		return Page{}, c.explainOffset(ctx, topic, partition, offset)
+		return Page{}, c.explainOffset(ctx, q.topic, q.partition, q.offset)
 	case Transient(err):
 		// A recreated topic shows as any of several errors that otherwise pass.
-		if now, describeErr := c.Describe(ctx, topic.Name); describeErr == nil && !now.Same(topic) {
+		if now, describeErr := c.Describe(ctx, q.topic.Name); describeErr == nil && !now.Same(q.topic) {
 			err = ErrRecreated
 		}
 	}
-	return Page{}, fmt.Errorf("reading %s partition %d: %w", topic.Name, partition, err)
+	return Page{}, fmt.Errorf("reading %s partition %d: %w", q.topic.Name, q.partition, err)
 }
 
-func (c *Client) fetch(ctx context.Context, buffer []event.Record, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
+func (c *Client) fetch(ctx context.Context, q query) (Page, error) {
 	wanted := kmsg.NewFetchRequestTopicPartition()
-	wanted.Partition, wanted.FetchOffset, wanted.PartitionMaxBytes = int32(partition), offset, pageBytes
+	wanted.Partition, wanted.FetchOffset, wanted.PartitionMaxBytes = int32(q.partition), q.offset, q.bytes
 	request := kmsg.NewPtrFetchRequest()
 	request.Version = c.fetchVersion
-	if topic.ID == (TopicID{}) {
+	if q.topic.ID == (TopicID{}) {
 		request.Version = min(request.Version, 12) // the last to go by name
 	}
 	request.ReplicaID, request.IsolationLevel, request.SessionEpoch = -1, int8(kafka.ReadCommitted), -1
-	request.MaxWaitMillis, request.MinBytes, request.MaxBytes = int32(wait.Milliseconds()), 1, pageBytes
-	request.Topics = []kmsg.FetchRequestTopic{{Topic: topic.Name, TopicID: topic.ID, Partitions: []kmsg.FetchRequestTopicPartition{wanted}}}
+	request.MaxWaitMillis, request.MinBytes, request.MaxBytes = int32(q.wait.Milliseconds()), 1, q.bytes
+	request.Topics = []kmsg.FetchRequestTopic{{Topic: q.topic.Name, TopicID: q.topic.ID, Partitions: []kmsg.FetchRequestTopicPartition{wanted}}}
 
-	response, err := roundTrip[*kmsg.FetchResponse](ctx, c, topic.Name, partition, request)
+	response, err := roundTrip[*kmsg.FetchResponse](ctx, c, q.topic.Name, q.partition, request)
 	if err != nil {
 		return Page{}, err
 	}
@@ -95,7 +109,7 @@ func (c *Client) fetch(ctx context.Context, buffer []event.Record, topic Topic, 
 	if err := codeError(got.ErrorCode); err != nil {
 		return Page{}, err
 	}
-	records, next, err := c.unpack(got, offset, buffer)
+	records, next, err := c.unpack(got, q.offset, q.buffer)
 	if err != nil {
 		return Page{}, fmt.Errorf("%w near offset %d: %w", errUnreadable, next, err)
 	}

@@ -24,6 +24,31 @@ func (t *names) Sort(ids []ID) {
 	}
 }
 
+// Last returns the n of the accounts whose names sort last. It overwrites ids.
+func (t *names) Last(ids []ID, n int) []ID {
+	// A sample shows where they begin, which spares sorting most of the others.
+	const stride = 64
+	var sample []ID
+	for i := 0; i < len(ids); i += stride {
+		sample = append(sample, ids[i])
+	}
+	if t.Sort(sample); n/stride*9/8+stride < len(sample) {
+		from, kept := sample[len(sample)-1-n/stride*9/8-stride], 0
+		prefix := t.Prefix(from)
+		for i, id := range ids {
+			if p := t.Prefix(id); p > prefix || p == prefix && t.Compare(id, from) >= 0 {
+				ids[kept], ids[i] = id, ids[kept]
+				kept++
+			}
+		}
+		if kept >= n {
+			ids = ids[:kept]
+		}
+	}
+	t.Sort(ids)
+	return ids[len(ids)-n:]
+}
+
 // sorted returns the accounts in order of name.
 func (t *names) sorted(ids []ID) []Keyed {
 	keys := make([]Keyed, len(ids))

@@ -15,6 +15,15 @@ func (p *Pages[T]) At(id ID) *T { return &p.pages[id/pageSize][id%pageSize] }
 // End returns the first ID that has no value.
 func (p *Pages[T]) End() int { return p.end }
 
+// Clear sets End to zero, and keeps the memory.
+func (p *Pages[T]) Clear() {
+	for i, page := range p.pages {
+		clear(page)
+		p.pages[i] = page[:0]
+	}
+	p.end = 0
+}
+
 // Extend gives zero values to the IDs below end that have none.
 func (p *Pages[T]) Extend(end int) {
 	if end > p.end {
