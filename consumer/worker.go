@@ -29,7 +29,6 @@ type worker struct {
 	checkpoints checkpoints
 
 	decoder *decode.Decoder
-	records []event.Record
 	events  []event.Event
 	// plan bounds what is read in a replay, and is nil otherwise.
 	plan *app.Plan
@@ -80,9 +79,9 @@ func (w *worker) others(standings []app.Standing) []tick.Progress {
 // read fetches a page and takes it in. It reports whether Kafka was away first,
 // in which case producers may be holding events back.
 func (w *worker) read(ctx context.Context) (disturbed bool, err error) {
-	var page broker.Page
+	var parcel broker.Parcel
 	err = w.WithKafka(ctx, func() (err error) {
-		page, err = w.Kafka.Fetch(ctx, w.Input, w.partition, w.core.Offset(), pollWait, w.records)
+		parcel, err = w.Kafka.FetchParcel(ctx, w.Input, w.partition, w.core.Offset(), pollWait)
 		disturbed = disturbed || err != nil
 		return err
 	})
@@ -92,16 +91,20 @@ func (w *worker) read(ctx context.Context) (disturbed bool, err error) {
 	if err != nil {
 		return true, err
 	}
-	w.end, w.records = page.End, page.Records
+	if err := w.turn.take(ctx); err != nil {
+		return true, err
+	}
+	defer w.turn.give()
+	return disturbed, parcel.Open(func(page broker.Page) error { return w.takePage(ctx, page) })
+}
+
+func (w *worker) takePage(ctx context.Context, page broker.Page) error {
+	w.end = page.End
 	if w.plan != nil {
 		w.end = w.plan.End[w.partition]
 	}
 	w.checkpoints.changed = w.checkpoints.changed || page.Next > w.core.Offset()
 
-	if err := w.turn.take(ctx); err != nil {
-		return true, err
-	}
-	defer w.turn.give()
 	closed, start := w.core.Closed(), time.Now()
 	for i := range page.Records {
 		r := &page.Records[i]
@@ -110,14 +113,14 @@ func (w *worker) read(ctx context.Context) (disturbed bool, err error) {
 			break
 		}
 		if err := w.take(ctx, r); err != nil {
-			return true, err
+			return err
 		}
 		if w.core.Closed() != closed {
 			closed, start = w.core.Closed(), w.observeTick(w.seat.Role, start)
 		}
 	}
 	w.core.SkipTo(min(page.Next, max(w.end, w.core.Offset())))
-	return disturbed, nil
+	return nil
 }
 
 func (w *worker) take(ctx context.Context, r *event.Record) (err error) {

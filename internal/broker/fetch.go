@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -18,8 +19,6 @@ const (
 	// Those who tail many partitions hold a page or two of each.
 	tailBytes = 128 << 10
 )
-
-var errUnreadable = errors.New("a record batch cannot be read")
 
 // An OffsetError says that a partition does not hold the offset asked for.
 type OffsetError struct {
@@ -57,32 +56,48 @@ type query struct {
 	offset    int64
 	wait      time.Duration
 	bytes     int32
-	buffer    []event.Record
 }
 
 // Fetch reads from a partition at an offset, waiting at most wait for a record.
-// It may overwrite the buffer, which is nil or the records of an earlier page.
-func (c *Client) Fetch(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration, buffer []event.Record) (Page, error) {
-	return c.fetchAndExplain(ctx, query{topic, partition, offset, wait, pageBytes, buffer})
+func (c *Client) Fetch(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration) (Page, error) {
+	return c.fetchPage(ctx, query{topic, partition, offset, wait, pageBytes})
 }
 
-func (c *Client) fetchAndExplain(ctx context.Context, q query) (Page, error) {
-	page, err := c.fetch(ctx, q)
+// FetchParcel is Fetch for a reader that may not need the records at once.
+func (c *Client) FetchParcel(ctx context.Context, topic Topic, partition int, offset int64, wait time.Duration) (Parcel, error) {
+	return c.fetchParcel(ctx, query{topic, partition, offset, wait, pageBytes})
+}
+
+func (c *Client) fetchPage(ctx context.Context, q query) (page Page, err error) {
+	parcel, err := c.fetchParcel(ctx, q)
+	if err != nil {
+		return Page{}, err
+	}
+	err = parcel.Open(func(lent Page) error {
+		page = lent
+		page.Records = slices.Clone(lent.Records)
+		return nil
+	})
+	return page, err
+}
+
+func (c *Client) fetchParcel(ctx context.Context, q query) (Parcel, error) {
+	parcel, err := c.fetch(ctx, q)
 	switch {
 	case err == nil:
-		return page, nil
+		return parcel, nil
 	case errors.Is(err, kafka.OffsetOutOfRange):
-		return Page{}, c.explainOffset(ctx, q.topic, q.partition, q.offset)
+		return Parcel{}, c.explainOffset(ctx, q.topic, q.partition, q.offset)
 	case Transient(err):
 		// A recreated topic shows as any of several errors that otherwise pass.
 		if now, describeErr := c.Describe(ctx, q.topic.Name); describeErr == nil && !now.Same(q.topic) {
 			err = ErrRecreated
 		}
 	}
-	return Page{}, fmt.Errorf("reading %s partition %d: %w", q.topic.Name, q.partition, err)
+	return Parcel{}, fmt.Errorf("reading %s partition %d: %w", q.topic.Name, q.partition, err)
 }
 
-func (c *Client) fetch(ctx context.Context, q query) (Page, error) {
+func (c *Client) fetch(ctx context.Context, q query) (Parcel, error) {
 	wanted := kmsg.NewFetchRequestTopicPartition()
 	wanted.Partition, wanted.FetchOffset, wanted.PartitionMaxBytes = int32(q.partition), q.offset, q.bytes
 	request := kmsg.NewPtrFetchRequest()
@@ -96,24 +111,20 @@ func (c *Client) fetch(ctx context.Context, q query) (Page, error) {
 
 	response, err := roundTrip[*kmsg.FetchResponse](ctx, c, q.topic.Name, q.partition, request)
 	if err != nil {
-		return Page{}, err
+		return Parcel{}, err
 	}
 	if err := codeError(response.ErrorCode); err != nil {
-		return Page{}, err
+		return Parcel{}, err
 	}
 	if len(response.Topics) == 0 || len(response.Topics[0].Partitions) == 0 {
 		// A broker that enforces a quota answers like this.
-		return Page{}, kafka.ThrottlingQuotaExceeded
+		return Parcel{}, kafka.ThrottlingQuotaExceeded
 	}
 	got := &response.Topics[0].Partitions[0]
 	if err := codeError(got.ErrorCode); err != nil {
-		return Page{}, err
+		return Parcel{}, err
 	}
-	records, next, err := c.unpack(got, q.offset, q.buffer)
-	if err != nil {
-		return Page{}, fmt.Errorf("%w near offset %d: %w", errUnreadable, next, err)
-	}
-	return Page{Records: records, Next: next, End: got.HighWatermark, Stable: got.LastStableOffset}, nil
+	return Parcel{q, got, c.decompressor}, nil
 }
 
 func (c *Client) explainOffset(ctx context.Context, topic Topic, partition int, offset int64) error {

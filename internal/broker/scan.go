@@ -16,7 +16,7 @@ func (c *Client) Scan(ctx context.Context, topic Topic, partition int, offset in
 	end, err := c.Offset(ctx, topic, partition, End)
 	for err == nil && offset < end {
 		var page Page
-		page, err = c.fetchRemaining(ctx, query{topic, partition, offset, 100 * time.Millisecond, pageBytes, nil})
+		page, err = c.fetchRemaining(ctx, query{topic, partition, offset, 100 * time.Millisecond, pageBytes})
 		for i := range page.Records {
 			visit(&page.Records[i])
 		}
@@ -31,7 +31,7 @@ func (c *Client) Tail(ctx context.Context, waiter *retry.Waiter, topic Topic, pa
 	for ctx.Err() == nil {
 		var page Page
 		err := waiter.Do(ctx, "Kafka", Transient, func() (err error) {
-			page, err = c.fetchRemaining(ctx, query{topic, partition, offset, time.Second, tailBytes, nil})
+			page, err = c.fetchRemaining(ctx, query{topic, partition, offset, time.Second, tailBytes})
 			return err
 		})
 		if err != nil {
@@ -46,7 +46,7 @@ func (c *Client) Tail(ctx context.Context, waiter *retry.Waiter, topic Topic, pa
 
 // fetchRemaining is Fetch for a reader that is content with what is left.
 func (c *Client) fetchRemaining(ctx context.Context, q query) (Page, error) {
-	page, err := c.fetchAndExplain(ctx, q)
+	page, err := c.fetchPage(ctx, q)
 	if gone := new(OffsetError); errors.As(err, &gone) && gone.Deleted() {
 		return Page{Next: gone.Start, End: gone.End, Stable: gone.End}, nil
 	}
