@@ -94,6 +94,8 @@ func (s *Sketch) UnmarshalBinary(data []byte) error {
 	if limit := s.options.MaxAccounts; limit > 0 && restored.ids.Len() > limit {
 		r.Fail("more accounts than the cap")
 	}
+	// Most of what is left is targets, of about three bytes each.
+	restored.lists.allTargets = make([]dense.ID, 0, r.Left()/3)
 	for u := range restored.ids.All() {
 		if kind := r.Index(sampledList + 1); kind != noList {
 			restored.decodeAccount(r, u, kind == sampledList)

@@ -18,8 +18,17 @@ func Extend[T any](s []T, n int) []T {
 		return s[:n]
 	}
 	grown := make([]T, n, n+max(n/8, min(n, 1024)))
-	copy(grown, s)
+	clear(grown[copy(grown, s):cap(grown)]) // as in Zeros
 	return grown
+}
+
+// Zeros is make for a slice that will be read before it is written. It writes to
+// it first, since a system that lends memory page by page would otherwise have to
+// stop twice for each.
+func Zeros[T any](n int) []T {
+	s := make([]T, n)
+	clear(s)
+	return s
 }
 
 // Blocks hands out ranges of slices that its user owns, and recycles them by

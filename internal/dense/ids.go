@@ -32,7 +32,7 @@ func NewIDs(n int) *IDs {
 		size *= 2
 	}
 	t := &IDs{
-		table: make([]entry, size),
+		table: Zeros[entry](size),
 		seed:  maphash.MakeSeed(),
 		salt:  [2]uint64{rand.Uint64(), rand.Uint64()},
 	}
@@ -152,7 +152,7 @@ func (t *IDs) isNamed(id ID, name string, k key) bool {
 
 func (t *IDs) rehash() {
 	old := t.table
-	t.table = make([]entry, 2*len(old))
+	t.table = Zeros[entry](2*len(old))
 	for _, e := range old {
 		if e.id != 0 {
 			t.place(e)

@@ -120,14 +120,14 @@ func (t *IDs) Encode(w *wire.Writer) Numbering {
 func DecodeIDs(r *wire.Reader) *IDs {
 	n := r.Len()
 	t := NewIDs(n)
+	t.cells.Extend(n + 1)
 	var last []byte
 	for i := range n {
 		name := r.Bytes()
 		if i > 0 && bytes.Compare(last, name) >= 0 {
 			r.Fail("ids out of order")
-			break
+			return NewIDs(0)
 		}
-		t.cells.Extend(i + 2)
 		last = name
 		word := wordOf(name)
 		if t.cells.At(ID(i + 1)).set(word); word == 0 {
