@@ -152,7 +152,7 @@ func (t *IDs) isNamed(id ID, name string, k key) bool {
 
 func (t *IDs) rehash() {
 	old := t.table
-	t.table = Zeros[entry](2*len(old))
+	t.table = Zeros[entry](2 * len(old))
 	for _, e := range old {
 		if e.id != 0 {
 			t.place(e)

@@ -36,7 +36,7 @@ func (p *Pages[T]) grow(end int) {
 		page := p.end / pageSize
 		if page == len(p.pages) {
 			// Only the first page starts small.
-			p.pages = append(p.pages, Zeros[T](min(page, 1)*pageSize)[:0])
+			p.pages = append(p.pages, Zeros[T](min(page, 1) * pageSize)[:0])
 		}
 		p.end = min(end, (page+1)*pageSize)
 		p.pages[page] = Extend(p.pages[page], p.end-page*pageSize)

@@ -11,19 +11,15 @@ type vacancies struct {
 	cursor int // the word of set that was last taken from
 }
 
-// reserve is the share of IDs left vacant in a large table. If each were taken at
-// once, they would be scattered after a few rounds.
-const reserve = 8
-
 func (v *vacancies) add(id ID) {
 	v.set = Extend(v.set, int(id/64)+1)
 	v.set[id/64] |= 1 << (id % 64)
 	v.count++
 }
 
-// take returns a vacant ID, or end if the table should grow.
+// take returns a vacant ID, or else end.
 func (v *vacancies) take(end int) ID {
-	if v.count <= max(end-WarmFrom, 0)/reserve {
+	if v.count == 0 {
 		return ID(end)
 	}
 	for v.set[v.cursor] == 0 {

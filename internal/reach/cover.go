@@ -42,12 +42,12 @@ type Cover struct {
 
 	walker
 	venn
-	hubReach int
-	costly   []Candidate // walks that a hub would have saved, by length
+	solo
+	hubReach, paintFrom int
+	costly              []Candidate // walks that a hub would have saved, by length
 }
 
 type mark struct {
-	seen    uint32 // the stamp of the last walk that came here
 	covered Sets
 	spent   Sets // the sets that cover all of the node's targets too
 	region  uint32
@@ -57,11 +57,13 @@ type mark struct {
 // turnTo moves to another graph, or to the same one after a change.
 func (c *Cover) turnTo(out *graph.Adjacency, hasHubs bool) {
 	c.out, c.hasHubs, c.marks = out, hasHubs, dense.Extend(c.marks, out.End())
+	c.seen = dense.Extend(c.seen, out.End()/64+1)
 	c.epoch++
 }
 
 // Reset empties every set.
 func (c *Cover) Reset() {
+	c.endSolo()
 	for _, v := range c.touched {
 		c.marks[v].covered, c.marks[v].spent = 0, 0
 	}
@@ -134,9 +136,12 @@ func (c *Cover) noteCost(u graph.Node) {
 func (c *Cover) Walk(u graph.Node, asked Sets) {
 	c.calls++
 	c.gains = [MaxSets + 1]int{}
-	if c.node, c.hub = u, c.ask(u); c.hub >= 0 && len(c.strays) <= 2*c.hubs[c.hub].reach {
+	switch c.node, c.hub = u, c.ask(u); {
+	case c.hub >= 0 && c.alone:
+		c.gains[0] = c.hubs[c.hub].reach - c.taken[c.hub]
+	case c.hub >= 0 && len(c.strays) <= 2*c.hubs[c.hub].reach:
 		c.sumRegions(uint(c.hub), asked)
-	} else {
+	default:
 		c.hub = -1
 		c.sumBall(asked)
 	}
@@ -146,8 +151,14 @@ func (c *Cover) Walk(u graph.Node, asked Sets) {
 }
 
 func (c *Cover) sumBall(asked Sets) {
+	painted := c.alone && c.paint()
 	c.walk(c.node, asked)
 	c.noteCost(c.node)
+	if painted {
+		c.gains[0] = len(c.ball) - c.countPainted()
+		return
+	}
+	c.lookedUp += len(c.ball)
 	// Most nodes are new to all of the sets or to none.
 	newToAll := 0
 	for _, v := range c.ball {
@@ -185,6 +196,7 @@ func (c *Cover) Admit(sets Sets) {
 		c.coverRegions(uint(c.hub), sets)
 		return
 	}
+	strays := len(c.strays)
 	for _, v := range c.ball[:c.inner] {
 		c.marks[v].spent |= sets
 	}
@@ -196,5 +208,8 @@ func (c *Cover) Admit(sets Sets) {
 			}
 		}
 		m.covered |= sets
+	}
+	if c.alone {
+		c.takeStrays(c.strays[strays:])
 	}
 }

@@ -33,7 +33,7 @@ type Oracle struct {
 
 // NewOracle returns an oracle for reach within hops, or unlimited if that is 0.
 func NewOracle(g *graph.Graph, hops int) *Oracle {
-	o := &Oracle{Cover: Cover{graph: g, hops: hops, venn: newVenn(), hubReach: hubReach}}
+	o := &Oracle{Cover: Cover{graph: g, hops: hops, venn: newVenn(), hubReach: hubReach, paintFrom: paintFrom}}
 	o.maxChurn, o.follower = maxChurn, o.follow
 	if hops != 1 && hops != 2 {
 		return o

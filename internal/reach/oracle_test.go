@@ -20,7 +20,7 @@ func eachTick(t *testing.T, check func(*testing.T, *Oracle, *trackertest.Model))
 				t.Parallel()
 				g := graph.New(seed == 3)
 				o, model := NewOracle(g, hops), &trackertest.Model{Hops: hops, Undirected: seed == 3}
-				o.hubReach, o.maxChurn, o.stamp = 2+int(seed), 0.8, math.MaxUint32-100
+				o.hubReach, o.maxChurn, o.paintFrom = 2+int(seed), 0.8, int(seed%2)*paintFrom
 				stream := trackertest.Stream{Seed: seed, Accounts: 50, Ticks: 30, PerTick: 16, Lifetime: 14, Fixed: seed == 1, Removals: seed >= 2}
 				if hops == 2 && seed == 0 { // more accounts than there can be hubs
 					stream.Accounts, stream.PerTick = 130, 80

@@ -109,17 +109,22 @@ func (c *Cover) lookUp(hubs hubSet) uint32 {
 	return i
 }
 
-// sumRegions is Walk for a hub.
-func (c *Cover) sumRegions(h uint, asked Sets) {
-	// Picking out the hub's regions without a branch is several times faster.
+// regionsOf returns a hub's regions that any of the asked sets does not cover.
+func (c *Cover) regionsOf(h uint, asked Sets) []uint32 {
+	// Picking them out without a branch is several times faster.
 	c.chosen = dense.Extend(c.chosen, len(c.regions))
 	chosen, n := c.chosen, 0
 	for i, r := range c.regions {
 		chosen[n] = uint32(i)
 		n += int(r.hubs>>(h%maxHubs)) & count(asked&^r.covered != 0)
 	}
+	return chosen[:n]
+}
+
+// sumRegions is Walk for a hub.
+func (c *Cover) sumRegions(h uint, asked Sets) {
 	newToAll := 0
-	for _, i := range chosen[:n] {
+	for _, i := range c.regionsOf(h, asked) {
 		if r := c.regions[i]; asked&r.covered == 0 {
 			newToAll += int(r.size)
 		} else {
@@ -138,6 +143,10 @@ func (c *Cover) sumRegions(h uint, asked Sets) {
 func (c *Cover) coverRegions(h uint, sets Sets) {
 	c.hubs[h].sets |= sets
 	c.seeded |= 1 << h
+	if c.alone {
+		c.takeRegions(h)
+		return
+	}
 	for i := range c.regions {
 		r := &c.regions[i]
 		r.covered |= sets & -Sets(r.hubs>>(h%maxHubs)&1)

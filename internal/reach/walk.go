@@ -8,7 +8,7 @@ import (
 
 // walker is the state of a Cover's breadth-first walks.
 type walker struct {
-	stamp uint32
+	seen  nodeSet      // empty between walks
 	ball  []graph.Node // what the last walk found
 	inner int          // the nodes of ball whose targets are all in it or covered
 
@@ -28,14 +28,9 @@ type known struct {
 // that lies beyond is covered by every asked set, which keeps the many
 // neighbours of a well-connected seed cheap.
 func (c *Cover) walk(u graph.Node, asked Sets) {
-	if c.stamp++; c.stamp == 0 {
-		for i := range c.marks {
-			c.marks[i].seen = 0
-		}
-		c.stamp = 1
-	}
 	// Marking node zero as seen passes over empty slots at no cost.
-	c.marks[0].seen, c.marks[u].seen = c.stamp, c.stamp
+	c.seen.add(0)
+	c.seen.add(u)
 	c.ball, c.inner = append(c.ball[:0], u), 0
 	whole := true
 	for hop := 1; c.inner < len(c.ball) && (c.hops == 0 || hop <= c.hops); hop++ {
@@ -51,6 +46,7 @@ func (c *Cover) walk(u graph.Node, asked Sets) {
 			}
 		}
 	}
+	c.seen.wipe(c.ball)
 	if whole {
 		c.known[int(u)%len(c.known)] = known{c.epoch, u, int32(len(c.ball))}
 	}
@@ -66,11 +62,11 @@ func (c *Cover) spent(v graph.Node, asked Sets) bool {
 // whether to advance, because a branch here would often be mispredicted.
 func (c *Cover) visit(nodes []graph.Node) {
 	n := len(c.ball)
-	ball, marks, stamp := slices.Grow(c.ball, len(nodes))[:n+len(nodes)], c.marks, c.stamp
+	ball, seen := slices.Grow(c.ball, len(nodes))[:n+len(nodes)], c.seen
 	for _, v := range nodes {
 		ball[n] = v
-		n += count(marks[v].seen != stamp)
-		marks[v].seen = stamp
+		n += 1 - seen.count(v)
+		seen.add(v)
 	}
 	c.ball = ball[:n]
 }
