@@ -18,6 +18,11 @@ func (s *Set) Encode(w *wire.Writer) error {
 		states[i], errs[i] = r.tracker.AppendBinary(make([]byte, 0, r.savedSize+r.savedSize/8))
 		r.savedSize = len(states[i])
 	})
+	size := 0
+	for _, r := range s.rankings {
+		size += r.savedSize + 3*len(r.message) + 1024
+	}
+	w.Grow(size)
 	w.Uint(s.events)
 	w.Bool(s.warming)
 	w.Len(len(s.rankings))
