@@ -133,18 +133,15 @@ func (c *components) sum(out *graph.Adjacency, k *component, accounts int) {
 func (c *components) tighten(o *Oracle, out *graph.Adjacency, pivot graph.Node) {
 	o.walk(pivot, unused)
 	shared := len(o.ball)
-	o.seen.add(0) // for the empty slots
-	o.seen.addAll(o.ball)
-	defer o.seen.wipe(o.ball)
 	for i := range c.found {
 		k := &c.found[i]
-		if o.seen.count(k.members[0]) == 0 {
+		if o.seen[k.members[0]] != o.stamp {
 			k.outside = len(k.members)
 			for _, u := range k.members {
 				for _, v := range out.Slots(u) {
 					if next := c.of(v); next != nil && next != k {
 						k.outside += next.outside
-					} else if next == nil && o.seen.count(v) == 0 {
+					} else if next == nil && o.seen[v] != o.stamp {
 						k.outside++
 					}
 				}

@@ -57,7 +57,7 @@ type mark struct {
 // turnTo moves to another graph, or to the same one after a change.
 func (c *Cover) turnTo(out *graph.Adjacency, hasHubs bool) {
 	c.out, c.hasHubs, c.marks = out, hasHubs, dense.Extend(c.marks, out.End())
-	c.seen = dense.Extend(c.seen, out.End()/64+1)
+	c.seen = dense.Extend(c.seen, out.End())
 	c.epoch++
 }
 

@@ -15,8 +15,8 @@ type solo struct {
 	// Finding whether a node is covered takes two reads of memory that in a large
 	// graph is not in cache. Once that has cost as much as walking from the hubs
 	// among the seeds would, all that is covered is painted on a canvas.
-	lookedUp    int // nodes, since the last painting
-	canvas      nodeSet
+	lookedUp    int      // nodes, since the last painting
+	canvas      []uint64 // a bit for each node
 	paintedHubs hubSet
 	paintedUpTo int // in touched
 }
@@ -27,30 +27,38 @@ const paintFrom = 1 << 16
 // paint brings the canvas up to date if that is worth it, and reports whether it is.
 // It spoils the last walk.
 func (c *Cover) paint() bool {
+	if c.out.End() < c.paintFrom {
+		return false
+	}
 	cost := len(c.touched) - c.paintedUpTo
 	for s := c.seeded &^ c.paintedHubs; s != 0; s &= s - 1 {
 		cost += c.hubs[s.first()].reach
 	}
-	if len(c.canvas) == 0 {
-		cost += len(c.seen)
-	}
-	if c.out.End() < c.paintFrom || cost > 4*c.lookedUp {
+	words := c.out.End()/64 + 1
+	cost += words - len(c.canvas)
+	if cost > 4*c.lookedUp {
 		return false
 	}
-	c.canvas = dense.Extend(c.canvas, len(c.seen))
+	c.canvas = dense.Extend(c.canvas, words)
 	for s := c.seeded &^ c.paintedHubs; s != 0; s &= s - 1 {
 		c.walk(c.hubs[s.first()].node, unused)
-		c.canvas.addAll(c.ball)
+		c.paintAll(c.ball)
 	}
-	c.canvas.addAll(c.touched[c.paintedUpTo:])
+	c.paintAll(c.touched[c.paintedUpTo:])
 	c.paintedHubs, c.paintedUpTo, c.lookedUp = c.seeded, len(c.touched), 0
 	return true
+}
+
+func (c *Cover) paintAll(nodes []graph.Node) {
+	for _, v := range nodes {
+		c.canvas[v/64] |= 1 << (v % 64)
+	}
 }
 
 // countPainted returns how many nodes of the last walk are covered.
 func (c *Cover) countPainted() (n int) {
 	for _, v := range c.ball {
-		n += c.canvas.count(v)
+		n += int(c.canvas[v/64] >> (v % 64) & 1)
 	}
 	return n
 }

@@ -8,7 +8,10 @@ import (
 
 // walker is the state of a Cover's breadth-first walks.
 type walker struct {
-	seen  nodeSet      // empty between walks
+	// seen holds the stamp of the last walk that came to each node. At a byte each,
+	// far more of it stays in cache than of the marks.
+	seen  []uint8
+	stamp uint8
 	ball  []graph.Node // what the last walk found
 	inner int          // the nodes of ball whose targets are all in it or covered
 
@@ -28,9 +31,12 @@ type known struct {
 // that lies beyond is covered by every asked set, which keeps the many
 // neighbours of a well-connected seed cheap.
 func (c *Cover) walk(u graph.Node, asked Sets) {
+	if c.stamp++; c.stamp == 0 {
+		clear(c.seen)
+		c.stamp = 1
+	}
 	// Marking node zero as seen passes over empty slots at no cost.
-	c.seen.add(0)
-	c.seen.add(u)
+	c.seen[0], c.seen[u] = c.stamp, c.stamp
 	c.ball, c.inner = append(c.ball[:0], u), 0
 	whole := true
 	for hop := 1; c.inner < len(c.ball) && (c.hops == 0 || hop <= c.hops); hop++ {
@@ -46,7 +52,6 @@ func (c *Cover) walk(u graph.Node, asked Sets) {
 			}
 		}
 	}
-	c.seen.wipe(c.ball)
 	if whole {
 		c.known[int(u)%len(c.known)] = known{c.epoch, u, int32(len(c.ball))}
 	}
@@ -62,11 +67,11 @@ func (c *Cover) spent(v graph.Node, asked Sets) bool {
 // whether to advance, because a branch here would often be mispredicted.
 func (c *Cover) visit(nodes []graph.Node) {
 	n := len(c.ball)
-	ball, seen := slices.Grow(c.ball, len(nodes))[:n+len(nodes)], c.seen
+	ball, seen, stamp := slices.Grow(c.ball, len(nodes))[:n+len(nodes)], c.seen, c.stamp
 	for _, v := range nodes {
 		ball[n] = v
-		n += 1 - seen.count(v)
-		seen.add(v)
+		n += count(seen[v] != stamp)
+		seen[v] = stamp
 	}
 	c.ball = ball[:n]
 }
