@@ -241,3 +241,57 @@ func TestWeightsOutOfRange(t *testing.T) {
 		t.Errorf("got %v, want 1 for the infinite weight and λ for the missing one", got)
 	}
 }
+
+// Most sources here tie, so most contenders are asleep. Leaders fall back among
+// them as their samples change, and sleepers rise as their targets grow.
+func TestTopAmongACrowdEqualsSortingAllScores(t *testing.T) {
+	for _, o := range []sketch.Options{{Samples: 2}, {Samples: 2, HalfLife: 20}, {Exact: true}} {
+		const crowd, k = 700, 3
+		s, random := mustNew(t, o), rand.New(rand.NewPCG(1, 1))
+		add := func(source, target string) {
+			s.Expect([]string{source, target})
+			s.Add(source, target, 1)
+		}
+		member := func(i int) string { return "s" + strconv.Itoa(i) }
+		for i := range 8 * crowd {
+			add(member(i/8), "t"+strconv.Itoa(i%(3*crowd)))
+		}
+		for step := range 150 {
+			switch s.Advance(int64(step)); random.IntN(3) {
+			case 0:
+				add(member(random.IntN(crowd)), "nobody")
+			case 1:
+				add("t"+strconv.Itoa(random.IntN(3*crowd)), "nobody")
+			default:
+				add(s.Top(k)[random.IntN(k)].ID, "nobody")
+			}
+			want := make([]sketch.Entry, crowd)
+			for i := range want {
+				want[i] = sketch.Entry{ID: member(i), Score: s.Score(member(i))}
+			}
+			slices.SortFunc(want, func(a, b sketch.Entry) int { return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(a.ID, b.ID)) })
+			if got := s.Top(k); !slices.Equal(got, want[:k]) {
+				t.Fatalf("%+v, step %d: got %v, want %v", o, step, got, want[:k])
+			}
+		}
+	}
+}
+
+// Time takes more from scores that rest on targets' degrees, so the leaders sink
+// below a crowd that has not changed since it went to sleep.
+func TestSleepersReturnWhenTheLeadersFall(t *testing.T) {
+	s := mustNew(t, sketch.Options{HalfLife: 1000})
+	s.Add("strong", "nobody", 1)
+	for i := range 300 {
+		if i < 100 {
+			s.Add(fmt.Sprintf("leader%03d", i), "strong", 101)
+		} else {
+			s.Add(fmt.Sprintf("sleeper%03d", i), "nobody", 200)
+		}
+	}
+	for now, want := range []string{"leader000", "leader000", "leader000", "sleeper100"} {
+		if s.Advance(int64(now * 10)); s.Top(1)[0].ID != want {
+			t.Errorf("at %d: got %v, want %s", now*10, s.Top(1), want)
+		}
+	}
+}

@@ -55,3 +55,57 @@ func TestDecodeRejectsRepeats(t *testing.T) {
 		t.Error("no error")
 	}
 }
+
+// someName gives names on both sides of what fits a cell.
+func someName(n int) string {
+	number := strconv.Itoa(n)
+	return []string{number, "\xff" + number, number + "\x00", "user" + number, "did:plc:shared/" + number, "\x00" + number}[n%6]
+}
+
+func TestGroupsEqualOneByOne(t *testing.T) {
+	ids, model, random := NewIDs(0), map[string]ID{}, rand.New(rand.NewPCG(1, 1))
+	for range 40 {
+		names, got := make([]string, 5*WarmGroup), make([]ID, 5*WarmGroup)
+		for i := range names {
+			names[i] = someName(random.IntN(8 * WarmFrom))
+		}
+		ids.InternAll(names, got)
+		for i, name := range names {
+			if id, ok := model[name]; ok && id != got[i] || ids.Name(got[i]) != name || ids.Find(name) != got[i] {
+				t.Fatalf("%q became %d, named %q", name, got[i], ids.Name(got[i]))
+			}
+			model[name] = got[i]
+		}
+		ids.ReleaseAll(got[:len(got)/2])
+		for _, name := range names[:len(got)/2] {
+			if delete(model, name); ids.Find(name) != 0 {
+				t.Fatalf("%q was not released", name)
+			}
+		}
+	}
+	if ids.Len() != len(model) || ids.Len() < 2*WarmFrom {
+		t.Errorf("holds %d names, want %d and enough to be warmed", ids.Len(), len(model))
+	}
+}
+
+func TestLastEqualsSortingAll(t *testing.T) {
+	const total = 20000
+	ids, names := NewIDs(0), make([]string, total)
+	for i := range names {
+		// Half of the sample sorts last, which misleads it.
+		if names[i] = someName(i); i%64 == 0 && i < total/2 {
+			names[i] = "\xff\xff" + names[i]
+		}
+		ids.Intern(names[i])
+	}
+	slices.Sort(names)
+	for _, n := range []int{0, 1, 100, total / 8, total / 2, total} {
+		var got []string
+		for _, id := range ids.Last(slices.Collect(ids.All()), n) {
+			got = append(got, ids.Name(id))
+		}
+		if !slices.Equal(got, names[total-n:]) {
+			t.Errorf("the last %d differ", n)
+		}
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/clout/clout/internal/trackertest"
+	"github.com/clout/clout/internal/wire"
 	"github.com/clout/clout/tracker"
 )
 
@@ -73,5 +74,49 @@ func TestSteadyStreamNeitherGrowsNorAllocates(t *testing.T) {
 	}
 	if after := size(); after > before {
 		t.Errorf("grew from %d to %d", before, after)
+	}
+}
+
+func TestEachStepLeavesWhatTheFollowerWasTold(t *testing.T) {
+	for seed := range uint64(4) {
+		g, model := New(seed%2 == 1), trackertest.Model{Undirected: seed%2 == 1}
+		told, large := map[Edge]int32{}, false
+		follower := func(edges []Edge, by int32) {
+			for _, e := range edges {
+				if told[e] += by; told[e] == 0 {
+					delete(told, e)
+				}
+			}
+			for _, e := range edges {
+				if g.Has(e.Source, e.Target) != (by > 0) || g.undirected && told[e] != told[Edge{e.Target, e.Source}] {
+					t.Fatalf("seed %d: %v is not as a step of %d said", seed, e, by)
+				}
+			}
+			if len(told) != g.Edges() {
+				t.Fatalf("seed %d: told of %d edges out of %d", seed, len(told), g.Edges())
+			}
+		}
+		stream := trackertest.Stream{Seed: seed, Accounts: 2500, Ticks: 14, PerTick: 900, Lifetime: 4, Fixed: seed < 2, Removals: seed == 2}
+		for i, b := range stream.Batches() {
+			g.ApplyFor(follower, b)
+			model.Apply(b)
+			if large = large || g.Large(); g.Edges() != len(model.Edges()) || g.ids.Len() != len(model.Accounts()) {
+				t.Fatalf("seed %d, tick %d: sizes are off", seed, b.Tick())
+			}
+			if i == 6 { // a decoded graph has its queues in another order
+				var w wire.Writer
+				g.Encode(&w)
+				g = Decode(wire.NewReader(w.Buf), g.undirected)
+				clear(told)
+				for _, edges := range g.ByExpiry() {
+					for _, e := range edges {
+						told[e] = 1
+					}
+				}
+			}
+		}
+		if !large {
+			t.Errorf("seed %d: the graph was too small to be warmed", seed)
+		}
 	}
 }

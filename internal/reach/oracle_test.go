@@ -99,3 +99,32 @@ func TestCompleteGivesFallingGains(t *testing.T) {
 		}
 	})
 }
+
+// The model is too slow for a graph that takes many steps a tick, or has more
+// large accounts than hubs. A new oracle knows nothing of either.
+func TestFollowingEqualsStartingAfresh(t *testing.T) {
+	for seed, c := range []struct {
+		hops, accounts int
+		undirected     bool
+	}{{2, 2500, false}, {2, 150, false}, {2, 1500, true}, {1, 150, false}} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			t.Parallel()
+			g := graph.New(c.undirected)
+			o := NewOracle(g, c.hops)
+			o.hubReach, o.maxChurn, o.paintFrom = 4, 0.8, 0
+			stream := trackertest.Stream{Seed: uint64(seed), Accounts: c.accounts, Ticks: 20, PerTick: 1500, Lifetime: 12, Removals: true}
+			for _, b := range stream.Batches() {
+				o.Apply(b)
+				fresh := NewOracle(g, c.hops)
+				for u := range g.IDs().All() {
+					if got, want := o.near.of(u), fresh.near.of(u); got != want {
+						t.Fatalf("tick %d: a ceiling of %d, want %d", b.Tick(), got, want)
+					}
+				}
+				if got, want := o.Best(12), fresh.Best(12); !slices.Equal(got, want) {
+					t.Fatalf("tick %d: got %v, want %v", b.Tick(), got, want)
+				}
+			}
+		})
+	}
+}
