@@ -1,0 +1,56 @@
+package sketch
+
+import (
+	"testing"
+
+	"github.com/clout/clout/internal/trackertest"
+)
+
+// A sum that is too low seldom shows in an answer, as the floor is far below the top.
+func TestNotesBoundTheSumsThatSurveysSkip(t *testing.T) {
+	for _, o := range []Options{{Samples: 40}, {Samples: 40, HalfLife: 500}, {Exact: true}} {
+		s, err := New(o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		skipped := 0
+		for _, b := range trackertest.HeavyTailed(150, 40, 100) {
+			s.Advance(b.Tick())
+			for _, in := range b.Interactions() {
+				s.Add(in.Source, in.Target, in.Count)
+			}
+			s.Top(2)
+			if s.leaders.changes > 0 {
+				continue // there was no survey
+			}
+			for u := range s.ids.All() {
+				noted, sum := float64(s.accounts.At(u).sum), s.sum(u)
+				if noted < sum {
+					t.Fatalf("%+v, tick %d: a sum of %v is noted as %v", o, b.Tick(), sum, noted)
+				}
+				if noted > 2*sum+1 {
+					skipped++
+				}
+			}
+		}
+		if skipped == 0 {
+			t.Errorf("%+v: every survey added up every list", o)
+		}
+	}
+}
+
+func TestASkippedSumGrowsByTheLeeway(t *testing.T) {
+	s, err := New(Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Add("top", "rising", 1000)
+	s.Add("small", "rising", 1)
+	s.Add("rising", "nobody", 100)
+	s.Top(1)
+	s.Add("rising", "nobody", 10) // within the least leeway
+	s.leaders.survey(s, 1)
+	if a := s.accounts.At(s.ids.Find("small")); a.contender != 0 || a.sum <= 111 {
+		t.Errorf("got %+v, want no contender, with a sum estimated above 110", a.note)
+	}
+}
