@@ -92,9 +92,10 @@ func (c *checkpoints) save(ctx context.Context, seq uint64, encode func() ([]byt
 		return err
 	}
 	// The cap keeps a process that was paused in a save from putting off the next for hours.
-	c.took = min(encoding+time.Since(start), 15*time.Second)
+	took := encoding + time.Since(start)
+	c.took = min(took, 15*time.Second)
 	c.current, c.changed, c.size = time.Now(), false, len(data)
-	c.Log.Debug().Stringer("role", c.seat.Role).Int("bytes", len(data)).Msg("saved a checkpoint")
+	c.Log.Debug().Stringer("role", c.seat.Role).Int("bytes", len(data)).Float64("seconds", took.Seconds()).Msg("saved a checkpoint")
 	return nil
 }
 

@@ -29,7 +29,7 @@ func (b *bench) delay(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	costs, err := b.replay(ctx, s, "--to "+start.Add(delayTicks*time.Minute).Format(time.RFC3339))
+	costs, err := compare(b.rounds, b.replays(ctx, s, "--to "+start.Add(delayTicks*time.Minute).Format(time.RFC3339))...)
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,7 @@
 // Command bench measures the clout binary on real Kafka and Redis, and prints
 // each figure as a ratio within the run. docs/performance.md explains them.
 //
-//	go run ./integration/bench [-only floor,scale,checkpoints,parameters,delay]
+//	go run ./integration/bench [-only floor,scale,checkpoints,parameters,delay] [-rounds 3]
 package main
 
 import (
@@ -31,6 +31,7 @@ var sections = []struct {
 
 func main() {
 	only := flag.String("only", "", "run only these sections, separated by commas")
+	rounds := flag.Int("rounds", 3, "take the median of this many runs")
 	floor := flag.String("floor", "", "be the bare consumer: CLIENT BROKERS TOPIC")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -38,7 +39,7 @@ func main() {
 	if *floor != "" {
 		err = runFloor(ctx, strings.Fields(*floor))
 	} else {
-		err = run(ctx, strings.FieldsFunc(*only, func(r rune) bool { return r == ',' }))
+		err = run(ctx, max(*rounds, 1), strings.FieldsFunc(*only, func(r rune) bool { return r == ',' }))
 	}
 	stop()
 	if err != nil {
@@ -50,10 +51,11 @@ func main() {
 type bench struct {
 	services *rig.Services
 	binary   string
-	replays  int
+	rounds   int
+	names    int // given out so far
 }
 
-func run(ctx context.Context, only []string) error {
+func run(ctx context.Context, rounds int, only []string) error {
 	var names []string
 	for _, section := range sections {
 		names = append(names, section.name)
@@ -66,7 +68,7 @@ func run(ctx context.Context, only []string) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	b := &bench{binary: filepath.Join(dir, "clout")}
+	b := &bench{binary: filepath.Join(dir, "clout"), rounds: rounds}
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", b.binary, "github.com/clout/clout/cmd/clout").CombinedOutput(); err != nil {
 		return fmt.Errorf("building clout: %w\n%s", err, out)
 	}

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -15,14 +15,19 @@ import (
 	"github.com/clout/clout/integration/internal/rig"
 )
 
-// A cost is what one process took. The servers' share is not in it.
+// A cost is what one process took.
 type cost struct {
 	cpu, wall time.Duration
-	peak      int64 // resident bytes
+	// alone is the wall time less each core's share of what other processes took,
+	// which is mostly the servers.
+	alone time.Duration
+	// stolen is the share of the cores' time that the host of a virtual machine withheld.
+	stolen float64
+	peak   int64 // resident bytes
 }
 
 func (c cost) String() string {
-	return fmt.Sprintf("CPU %6.2f s  wall %6.2f s  peak %5d MB", c.cpu.Seconds(), c.wall.Seconds(), c.peak>>20)
+	return fmt.Sprintf("CPU %6.2f s  wall %6.2f s  peak %5d MB  stolen %2.0f%%", c.cpu.Seconds(), c.wall.Seconds(), c.peak>>20, 100*c.stolen)
 }
 
 // against prints c as a multiple of another cost.
@@ -31,11 +36,56 @@ func (c cost) against(what string, base cost) {
 		what, float64(c.cpu)/float64(base.cpu), float64(c.wall)/float64(base.wall), float64(c.peak)/float64(base.peak))
 }
 
-func measure(cmd *exec.Cmd) (c cost, stdout string, err error) {
+// A job is something to measure.
+type job struct {
+	name string
+	run  func() (cost, error)
+}
+
+// compare returns the median cost of each job. It goes through them all in each
+// round, so that a slow spell of the machine does not fall on one alone.
+func compare(rounds int, jobs ...job) ([]cost, error) {
+	runs := make([][]cost, len(jobs))
+	for range rounds {
+		for i, j := range jobs {
+			c, err := j.run()
+			if err != nil {
+				return nil, err
+			}
+			runs[i] = append(runs[i], c)
+		}
+	}
+	costs := make([]cost, len(jobs))
+	for i, all := range runs {
+		costs[i] = cost{
+			cpu:    median(all, func(c cost) time.Duration { return c.cpu }),
+			wall:   median(all, func(c cost) time.Duration { return c.wall }),
+			alone:  median(all, func(c cost) time.Duration { return c.alone }),
+			stolen: median(all, func(c cost) float64 { return c.stolen }),
+			peak:   median(all, func(c cost) int64 { return c.peak }),
+		}
+		byCPU := func(a, b cost) int { return cmp.Compare(a.cpu, b.cpu) }
+		fmt.Printf("%s\n    %s  (CPU from %.2f to %.2f s)\n", jobs[i].name, costs[i],
+			slices.MinFunc(all, byCPU).cpu.Seconds(), slices.MaxFunc(all, byCPU).cpu.Seconds())
+	}
+	return costs, nil
+}
+
+func median[T cmp.Ordered](costs []cost, of func(cost) T) T {
+	values := make([]T, len(costs))
+	for i, c := range costs {
+		values[i] = of(c)
+	}
+	slices.Sort(values)
+	return values[len(values)/2]
+}
+
+// measure runs a command to its end.
+func measure(cmd *exec.Cmd) (c cost, p *rig.Process, err error) {
 	begun := time.Now()
-	p, err := rig.StartProcess(cmd)
-	if err != nil {
-		return c, "", err
+	busyBefore, stolenBefore := machineTimes()
+	if p, err = rig.StartProcess(cmd); err != nil {
+		return c, nil, err
 	}
 	// Linux's own figure for a child starts from its parent's, so it is read as the child runs.
 	for poll := time.Tick(10 * time.Millisecond); p.State() == nil; {
@@ -46,13 +96,27 @@ func measure(cmd *exec.Cmd) (c cost, stdout string, err error) {
 		}
 	}
 	if !p.State().Success() {
-		return c, "", fmt.Errorf("%s: %s\n%s", cmd, p.State(), p.Stderr.String())
+		return c, nil, fmt.Errorf("%s: %s\n%s", cmd, p.State(), p.Stderr.String())
 	}
 	if runtime.GOOS == "darwin" {
 		c.peak = int64(p.State().SysUsage().(*syscall.Rusage).Maxrss) //nolint:unconvert // its width differs between systems
 	}
 	c.cpu, c.wall = p.State().UserTime()+p.State().SystemTime(), time.Since(begun)
-	return c, p.Stdout.String(), nil
+	busy, stolen := machineTimes()
+	cores := time.Duration(runtime.NumCPU())
+	c.alone = c.wall - max(busy-busyBefore-c.cpu, 0)/cores
+	c.stolen = float64(stolen-stolenBefore) / float64(cores*c.wall)
+	return c, p, nil
+}
+
+// machineTimes returns how long all cores of a Linux machine have been busy and
+// withheld, or else zeros.
+func machineTimes() (busy, stolen time.Duration) {
+	const jiffy = 10 * time.Millisecond
+	stat, _ := os.ReadFile("/proc/stat")
+	var user, nice, system, idle, waiting, irq, softIRQ time.Duration
+	_, _ = fmt.Sscanf(string(stat), "cpu %d %d %d %d %d %d %d %d", &user, &nice, &system, &idle, &waiting, &irq, &softIRQ, &stolen)
+	return (user + nice + system + irq + softIRQ) * jiffy, stolen * jiffy
 }
 
 // peakOf returns the most that a Linux process has had resident, or else zero.
@@ -61,78 +125,4 @@ func peakOf(pid int) (bytes int64) {
 	_, line, _ := strings.Cut(string(status), "VmHWM:")
 	_, _ = fmt.Sscan(line, &bytes)
 	return bytes << 10
-}
-
-// floor returns the cost of the bare consumer with the client that takes less
-// CPU time, at the best of three runs each.
-func (b *bench) floor(ctx context.Context, s stream) (best cost, err error) {
-	self, err := os.Executable()
-	if err != nil {
-		return best, err
-	}
-	for _, client := range []string{"kafka-go", "franz-go"} {
-		var own cost
-		for range 3 {
-			c, out, err := measure(exec.CommandContext(ctx, self, "-floor", client+" "+b.services.Brokers+" "+s.topic))
-			if err != nil {
-				return best, err
-			}
-			if out != fmt.Sprintln(s.events) {
-				return best, fmt.Errorf("%s read %q of %d events", client, out, s.events)
-			}
-			if own.cpu == 0 || c.cpu < own.cpu {
-				own = c
-			}
-		}
-		fmt.Printf("%-72s %s\n", s.topic+": floor with "+client, own)
-		if best.cpu == 0 || own.cpu < best.cpu {
-			best = own
-		}
-	}
-	return best, nil
-}
-
-// clout returns a command of the binary. Arguments of the form NAME=VALUE go to its environment.
-func (b *bench) clout(ctx context.Context, args ...string) *exec.Cmd {
-	isVariable := func(arg string) bool { return strings.Contains(arg, "=") }
-	cmd := exec.CommandContext(ctx, b.binary, slices.DeleteFunc(slices.Clone(args), isVariable)...)
-	cmd.Env = append(os.Environ(), "CLOUT_BROKERS="+b.services.Brokers, "CLOUT_REDIS="+b.services.RedisURL, "CLOUT_HTTP=off")
-	cmd.Env = append(cmd.Env, slices.DeleteFunc(args, func(arg string) bool { return !isVariable(arg) })...)
-	return cmd
-}
-
-// newName returns a name that no earlier run has used.
-func (b *bench) newName() string {
-	b.replays++
-	return fmt.Sprintf("bench-%d-%d", time.Now().Unix(), b.replays)
-}
-
-// replayInto replays a stream, and returns the app that holds its state.
-func (b *bench) replayInto(ctx context.Context, topic string, s stream, flags string) (c cost, app string, err error) {
-	c, _, err = measure(b.clout(ctx, append([]string{"replay", "--input-topic", s.topic, "--output-topic", topic}, strings.Fields(flags)...)...))
-	if err == nil {
-		fmt.Printf("%-72s %s\n", s.topic+": replay "+flags, c)
-	}
-	return c, "clout-replay-" + topic, err
-}
-
-func (b *bench) reset(ctx context.Context, app string) error {
-	_, _, err := measure(b.clout(ctx, "reset", "--yes", "--app", app))
-	return err
-}
-
-// replay returns the cost of a replay with each set of flags.
-func (b *bench) replay(ctx context.Context, s stream, flagSets ...string) ([]cost, error) {
-	var costs []cost
-	for _, flags := range flagSets {
-		c, app, err := b.replayInto(ctx, b.newName(), s, flags)
-		if err == nil {
-			err = b.reset(ctx, app)
-		}
-		if err != nil {
-			return nil, err
-		}
-		costs = append(costs, c)
-	}
-	return costs, nil
 }

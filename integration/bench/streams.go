@@ -39,6 +39,11 @@ type stream struct {
 // A generator gives the source and target of event i.
 type generator func(random *rand.Rand, i int) (source, target string)
 
+var generators = []struct {
+	name string
+	generator
+}{{"heavy-tailed", heavyTailed}, {"never-repeating", neverRepeating}}
+
 // heavyTailed draws from five million accounts. The n-th most popular source has
 // about 1/n of the first one's events, and targets are skewed less. Popularity
 // passes to other accounts as the hours go by.
