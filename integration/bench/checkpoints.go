@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/clout/clout/integration/internal/rig"
+	"github.com/clout/clout/internal/retry"
 )
 
 // Five hours of a generated stream are five million live edges.
@@ -95,17 +96,16 @@ func (b *bench) restore(ctx context.Context, topic string, s stream) (time.Durat
 		if err != nil {
 			return 0, err
 		}
-		err = rig.Await(ctx, 5*time.Minute, func() error {
-			if log := service.Stderr.String(); strings.Count(log, "restored a checkpoint") <= partitions {
-				return fmt.Errorf("not all roles were restored:\n%s", log)
+		// The log is polled closely, since a restore is short.
+		for strings.Count(service.Stderr.String(), "restored a checkpoint") <= partitions {
+			if service.State() != nil || time.Since(begun) > 5*time.Minute || !retry.Sleep(ctx, 10*time.Millisecond) {
+				service.Kill()
+				return 0, fmt.Errorf("not all roles were restored:\n%s", service.Stderr.String())
 			}
-			return nil
-		})
+		}
 		runs[i].wall = time.Since(begun)
 		service.Signal(syscall.SIGTERM)
-		if <-service.Done(); err != nil {
-			return 0, err
-		}
+		<-service.Done()
 	}
 	return median(runs, func(c cost) time.Duration { return c.wall }), nil
 }

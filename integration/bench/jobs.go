@@ -60,7 +60,7 @@ func (b *bench) clout(ctx context.Context, args ...string) *exec.Cmd {
 	isVariable := func(arg string) bool { return strings.Contains(arg, "=") }
 	cmd := exec.CommandContext(ctx, b.binary, slices.DeleteFunc(slices.Clone(args), isVariable)...)
 	cmd.Env = append(os.Environ(), "CLOUT_BROKERS="+b.services.Brokers, "CLOUT_REDIS="+b.services.RedisURL, "CLOUT_HTTP=off")
-	cmd.Env = append(cmd.Env, slices.DeleteFunc(args, func(arg string) bool { return !isVariable(arg) })...)
+	cmd.Env = append(cmd.Env, slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return !isVariable(arg) })...)
 	return cmd
 }
 
