@@ -43,6 +43,7 @@ type Cover struct {
 	walker
 	venn
 	solo
+	canvas              canvas
 	hubReach, paintFrom int
 	costly              []Candidate // walks that a hub would have saved, by length
 }
@@ -106,7 +107,7 @@ func (c *Cover) measure(u graph.Node) int {
 	}
 	c.calls++
 	c.walk(u, unused)
-	c.noteCost(u)
+	c.noteCost(u, len(c.ball))
 	return len(c.ball)
 }
 
@@ -126,9 +127,9 @@ func (c *Cover) ask(u graph.Node) int {
 // the regions.
 func (c *Cover) worthwhile() int { return max(c.hubReach, len(c.regions)/8) }
 
-func (c *Cover) noteCost(u graph.Node) {
-	if c.hasHubs && len(c.ball) >= c.worthwhile() && len(c.costly) < 4*maxHubs {
-		c.costly = append(c.costly, Candidate{Node: u, Key: len(c.ball)})
+func (c *Cover) noteCost(u graph.Node, length int) {
+	if c.hasHubs && length >= c.worthwhile() && len(c.costly) < 4*maxHubs {
+		c.costly = append(c.costly, Candidate{Node: u, Key: length})
 	}
 }
 
@@ -141,6 +142,8 @@ func (c *Cover) Walk(u graph.Node, asked Sets) {
 		c.gains[0] = c.hubs[c.hub].reach - c.taken[c.hub]
 	case c.hub >= 0 && len(c.strays) <= 2*c.hubs[c.hub].reach:
 		c.sumRegions(uint(c.hub), asked)
+	case c.alone && c.paintFor(u):
+		c.gains[0], c.ball = c.gainOnCanvas(u), c.ball[:0]
 	default:
 		c.hub = -1
 		c.sumBall(asked)
@@ -151,14 +154,9 @@ func (c *Cover) Walk(u graph.Node, asked Sets) {
 }
 
 func (c *Cover) sumBall(asked Sets) {
-	painted := c.alone && c.paint()
 	c.walk(c.node, asked)
-	c.noteCost(c.node)
-	if painted {
-		c.gains[0] = len(c.ball) - c.countPainted()
-		return
-	}
-	c.lookedUp += len(c.ball)
+	c.noteCost(c.node, len(c.ball))
+	c.canvas.lookedUp += len(c.ball)
 	// Most nodes are new to all of the sets or to none.
 	newToAll := 0
 	for _, v := range c.ball {
@@ -195,6 +193,9 @@ func (c *Cover) Admit(sets Sets) {
 	if c.hub >= 0 {
 		c.coverRegions(uint(c.hub), sets)
 		return
+	}
+	if len(c.ball) == 0 { // its gain was counted on the canvas
+		c.walk(c.node, sets)
 	}
 	strays := len(c.strays)
 	for _, v := range c.ball[:c.inner] {

@@ -17,7 +17,7 @@ func (o *Oracle) Greedy(candidates *Lineup, n int) []Candidate {
 func (o *Oracle) start(candidates *Lineup) {
 	o.Live()
 	o.Reset()
-	o.alone, o.lookedUp = true, 0
+	o.alone, o.canvas.lookedUp = true, 0
 	o.queue.Reset(candidates)
 	o.picks, o.settled = o.picks[:0], 0
 }
