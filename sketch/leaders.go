@@ -14,7 +14,8 @@ import (
 // the sketch. So a survey of all accounts picks the few contenders, and only
 // they are indexed. Any other is proven to stay under the floor for as long as
 // no degree grows by more than the leeway, as a share of what it was, plus the
-// slack. Then it is time for another survey.
+// slack. Then it is time for another survey, which keeps the contenders and adds
+// more, until their links outgrow a budget.
 type leaders struct {
 	current bool    // whether the notes, contenders and links hold
 	floor   float64 // a merit that k contenders must reach
@@ -25,11 +26,12 @@ type leaders struct {
 	cost    int     // of the survey, in reads of memory
 
 	contenders []contender       // from 1
-	awake      []uint32          // the contenders that may be above the floor
+	awake      []uint32          // the contenders to weigh at the next ranking
 	links      dense.Pages[link] // from 1
 	maxLinks   int
 
-	asleep ranked // unless zero, a place above the contenders that are not awake, or else the floor is
+	// A contender that is not awake is under the floor, or under this place if it is set.
+	asleep ranked
 
 	best  podium
 	spare []ranked
@@ -39,7 +41,7 @@ type leaders struct {
 // A note is what leaders knows of every account. Its floats are rounded up.
 type note struct {
 	growth    float32 // of its degree since the survey, beyond the leeway
-	sum       float32 // of its list at least, each degree as at the survey or when listed
+	sum       float32 // at least that of its list, each degree as at the survey or when listed
 	contender uint32
 	firstLink dense.ID
 }

@@ -44,15 +44,13 @@ type Batch struct {
 // NewBatch sorts the interactions, folds repeats into counts and drops
 // self-loops. It takes over the slice and reorders it.
 func NewBatch(tick int64, interactions []Interaction) Batch {
-	switch n := 0; len(interactions) {
-	case 0:
-	case 1:
-		interactions = interactions[:fold(interactions, interactions)]
-	default:
+	n := 0
+	if len(interactions) < 2 {
+		n = fold(interactions, interactions)
+	} else {
 		withSorted(interactions, func(sorted []Interaction) { n = fold(interactions, sorted) })
-		interactions = interactions[:n]
 	}
-	return Batch{tick: tick, interactions: interactions}
+	return Batch{tick: tick, interactions: interactions[:n]}
 }
 
 // fold writes sorted interactions in their canonical form, and returns how many.

@@ -63,9 +63,11 @@ func (d *Decoder) Decode(ctx context.Context, r *event.Record, dst []event.Event
 		return dst, fmt.Errorf("the record has %d bytes, and the limit is %d: raise --max-record-size", size, d.m.maxRecordSize)
 	}
 	if d.m.plain {
-		if more := append(dst, event.Event{}); d.decodeFlat(r, &more[len(dst)]) {
-			return more, nil
+		n := len(dst)
+		if dst = append(dst, event.Event{}); d.decodeFlat(r, &dst[n]) {
+			return dst, nil
 		}
+		dst = dst[:n]
 	}
 	return d.decodeMapped(ctx, r, dst)
 }
