@@ -199,6 +199,9 @@ func (w *worker) report(progress tick.Progress) {
 }
 
 func (w *worker) save(ctx context.Context) error {
+	// All workers fall due together. One that is told to stop saves out of turn.
+	_ = w.turn.take(ctx)
+	defer w.turn.give()
 	// While it recovers, the summaries that it has yet to match lie before its own repeats.
 	if !w.core.Recovering() {
 		w.recallFrom = max(w.recallFrom, w.publisher.summariesEnd)

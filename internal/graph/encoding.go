@@ -77,86 +77,84 @@ func Decode(r *wire.Reader, undirected bool) *Graph {
 		}
 		g.cohorts.at(expires)
 	}
-	// An edge takes two bytes or more, and mostly about four.
-	edges := make([]Edge, 0, r.Left()/4)
-	g.out.slots = make([]Node, 0, r.Left()/2)
-	for u := range g.ids.All() {
-		if edges = g.decodeTargets(r, u, edges); r.Err() != nil {
-			return g
-		}
+	edges := decodeEdges(r, g.ids.Len(), len(g.cohorts.all))
+	if r.Err() == nil {
+		g.fill(edges)
+		g.check(r)
 	}
-	g.edges = len(edges)
-	g.queueAll()
-	if !undirected {
-		g.in.addReversed(edges)
-	}
-	g.check(r)
 	return g
 }
 
-// decodeTargets fills u's outgoing set, and appends its edges.
-func (g *Graph) decodeTargets(r *wire.Reader, u Node, edges []Edge) []Edge {
-	degree := r.Len()
-	if degree == 0 {
-		return edges
-	}
-	g.out.resize(&g.out.sets[u], g.out.classFor(degree))
-	var v Node
-	for range degree {
-		v += 1 + Node(r.Index(g.ids.Len()-int(v)))
-		cohort := r.Index(len(g.cohorts.all))
-		if v == u {
-			r.Fail("a self-loop")
+type labelledEdge struct {
+	Edge
+	cohort label
+}
+
+func decodeEdges(r *wire.Reader, nodes, cohorts int) []labelledEdge {
+	edges := make([]labelledEdge, 0, r.Left()/4) // an edge takes two bytes or more
+	for u := Node(1); int(u) <= nodes && r.Err() == nil; u++ {
+		var v Node
+		for range r.Len() {
+			if v += 1 + Node(r.Index(nodes-int(v))); v == u {
+				r.Fail("a self-loop")
+			}
+			cohort := label(r.Index(cohorts))
+			if r.Err() != nil {
+				return nil
+			}
+			edges = append(edges, labelledEdge{Edge{u, v}, cohort})
 		}
-		if r.Err() != nil {
-			break
-		}
-		g.out.add(u, v, label(cohort))
-		g.cohorts.all[cohort].live++
-		edges = append(edges, Edge{u, v})
 	}
 	return edges
 }
 
-// queueAll puts every edge in the queue of its cohort.
-func (g *Graph) queueAll() {
+// fill gives an empty graph its edges. Knowing all sizes beforehand, it moves
+// nothing twice.
+func (g *Graph) fill(edges []labelledEdge) {
+	for _, e := range edges {
+		g.out.sets[e.Source].packed += one
+		g.cohorts.all[e.cohort].live++
+	}
+	g.out.layOut()
 	for i := range g.cohorts.all {
 		if c := &g.cohorts.all[i]; c.expires != tracker.Never {
 			c.queue = make([]Edge, 0, c.live)
 		}
 	}
-	for u := range g.ids.All() {
-		for v, cohort := range g.labelled(u) {
-			g.cohorts.enqueue(cohort, Edge{u, v})
-		}
-	}
-}
-
-// addReversed fills an empty adjacency with each target's sources. Knowing all
-// sizes beforehand, it moves nothing twice.
-func (a *Adjacency) addReversed(edges []Edge) {
 	for _, e := range edges {
-		a.sets[e.Target].packed += one
+		g.out.add(e.Source, e.Target, e.cohort)
+		g.cohorts.enqueue(e.cohort, e.Edge)
 	}
-	end := 0
-	for _, s := range a.sets {
-		end += 1 << a.classFor(s.len()) >> 1
+	if g.edges = len(edges); g.undirected {
+		return
 	}
-	a.slots = make([]Node, 0, end)
-	for v, s := range a.sets {
-		a.sets[v] = set{}
-		if class := a.classFor(s.len()); class > 0 {
-			a.resize(&a.sets[v], class)
-		}
+	for _, e := range edges {
+		g.in.sets[e.Target].packed += one
 	}
+	g.in.layOut()
 	targets := make([]Node, dense.WarmGroup)
 	for group := range slices.Chunk(edges, len(targets)) {
 		for i, e := range group {
 			targets[i] = e.Target
 		}
-		a.Warm(targets)
+		g.in.Warm(targets)
 		for _, e := range group {
-			a.add(e.Target, e.Source, 0)
+			g.in.add(e.Target, e.Source, 0)
+		}
+	}
+}
+
+// layOut turns sets that hold only a population into empty ones with room for it.
+func (a *Adjacency) layOut() {
+	end := 0
+	for _, s := range a.sets {
+		end += a.blockSize(set{packed: uint32(a.classFor(s.len()))})
+	}
+	a.slots = make([]Node, 0, end+end/16)
+	for u, s := range a.sets {
+		a.sets[u] = set{}
+		if class := a.classFor(s.len()); class > 0 {
+			a.resize(&a.sets[u], class)
 		}
 	}
 }

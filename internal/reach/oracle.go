@@ -11,7 +11,12 @@
 // by edge, so that a tick costs what changed and not a walk over their audience.
 package reach
 
-import "github.com/clout/clout/internal/graph"
+import (
+	"slices"
+
+	"github.com/clout/clout/internal/dense"
+	"github.com/clout/clout/internal/graph"
+)
 
 // An Oracle answers for one live graph.
 type Oracle struct {
@@ -39,12 +44,18 @@ func NewOracle(g *graph.Graph, hops int) *Oracle {
 		return o
 	}
 	o.near = NewScores[int32](g.IDs(), 1)
-	for u := range g.IDs().All() {
-		for _, v := range g.Out().Slots(u) {
-			if v != 0 {
-				o.near.Add(u, o.through(g.Out().Degree(v)))
-			}
+	o.near.grow()
+	o.turnTo(g.Out(), true)
+	// It is as if each source had grown from nothing to targets without any.
+	var grown []graph.Node
+	for u := range graph.Node(g.Out().End()) {
+		if degree := int32(g.Out().Degree(u)); degree > 0 {
+			o.near.Add(u, degree*o.through(0))
+			o.marks[u].growth, grown = degree, append(grown, u)
 		}
+	}
+	for group := range slices.Chunk(grown, dense.WarmGroup) {
+		o.passOn(group)
 	}
 	return o
 }

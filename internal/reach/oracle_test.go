@@ -117,8 +117,14 @@ func TestFollowingEqualsStartingAfresh(t *testing.T) {
 				o.Apply(b)
 				fresh := NewOracle(g, c.hops)
 				for u := range g.IDs().All() {
-					if got, want := o.near.of(u), fresh.near.of(u); got != want {
-						t.Fatalf("tick %d: a ceiling of %d, want %d", b.Tick(), got, want)
+					var want int32
+					for _, v := range g.Out().Slots(u) {
+						if v != 0 {
+							want += o.through(g.Out().Degree(v))
+						}
+					}
+					if o.near.of(u) != want || fresh.near.of(u) != want {
+						t.Fatalf("tick %d: ceilings of %d and %d, want %d", b.Tick(), o.near.of(u), fresh.near.of(u), want)
 					}
 				}
 				if got, want := o.Best(12), fresh.Best(12); !slices.Equal(got, want) {
