@@ -6,9 +6,9 @@ import (
 )
 
 // turns lets as many roles of a replay compute at once as there are cores. A
-// worker takes a turn for each page and each save, and the merger keeps its own for as long as
-// it has a backlog. Without that, it would get no more time than each worker,
-// and be left to do most of its work alone at the end.
+// worker takes a turn for each page and each save, and the merger keeps its own
+// for as long as it has a backlog. Without that, it would get no more time than
+// each worker, and be left to do most of its work alone at the end.
 type turns chan struct{}
 
 func newTurns() turns { return make(turns, runtime.GOMAXPROCS(0)) }

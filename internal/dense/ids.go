@@ -100,9 +100,7 @@ func (t *IDs) intern(name string, k key) ID {
 	}
 	id := t.vacant.take(t.cells.End())
 	t.cells.Extend(int(id) + 1)
-	if t.cells.At(id).set(k.word); k.word == 0 {
-		store(&t.names, id, name)
-	}
+	put(&t.names, id, name, k.word)
 	*e = entry{k.hash, id}
 	if crowded(t.Len(), len(t.table)) {
 		t.rehash()

@@ -71,6 +71,13 @@ func load(text []byte, c *cell) []byte {
 	return b[size : size+int(n)]
 }
 
+// put gives an ID a name, whose wordOf is given.
+func put[S string | []byte](t *names, id ID, name S, word uint64) {
+	if t.cells.At(id).set(word); word == 0 {
+		store(t, id, name)
+	}
+}
+
 // store puts a name that fits no cell at the end of the text.
 func store[S string | []byte](t *names, id ID, name S) {
 	at := len(t.text)

@@ -19,7 +19,12 @@ func (t *names) Prefix(id ID) uint64 {
 
 // Sort orders accounts by name.
 func (t *names) Sort(ids []ID) {
-	for i, k := range t.sorted(ids) {
+	keys := make([]Keyed, len(ids))
+	for i, id := range ids {
+		keys[i] = Keyed{t.Prefix(id), uint32(id)}
+	}
+	t.sortFrom(0, keys, make([]Keyed, len(ids)))
+	for i, k := range keys {
 		ids[i] = ID(k.Item)
 	}
 }
@@ -47,16 +52,6 @@ func (t *names) Last(ids []ID, n int) []ID {
 	}
 	t.Sort(ids)
 	return ids[len(ids)-n:]
-}
-
-// sorted returns the accounts in order of name.
-func (t *names) sorted(ids []ID) []Keyed {
-	keys := make([]Keyed, len(ids))
-	for i, id := range ids {
-		keys[i] = Keyed{t.Prefix(id), uint32(id)}
-	}
-	t.sortFrom(0, keys, make([]Keyed, len(ids)))
-	return keys
 }
 
 // sortFrom sorts accounts whose names agree before an offset, and whose keys are
@@ -129,10 +124,7 @@ func DecodeIDs(r *wire.Reader) *IDs {
 			return NewIDs(0)
 		}
 		last = name
-		word := wordOf(name)
-		if t.cells.At(ID(i + 1)).set(word); word == 0 {
-			store(&t.names, ID(i+1), name)
-		}
+		put(&t.names, ID(i+1), name, wordOf(name))
 	}
 	var hashes [2 * WarmGroup]uint32
 	for first := 1; first < t.End(); first += len(hashes) {

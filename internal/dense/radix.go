@@ -15,8 +15,8 @@ func Key[S string | []byte](text S) uint64 { return bits.ReverseBytes64(head(tex
 // SortKeyed sorts by key, and keeps the order of equal keys. Spare is scratch
 // space of at least the same length.
 //
-// It is a radix sort from the top. A digit is the highest bits that differ, from
-// up to three bytes, since ids use few of the bits in each.
+// It is a radix sort from the top. A digit is the highest bits that differ, in
+// up to three runs, since ids use few of the bits in each byte.
 func SortKeyed(items, spare []Keyed) {
 	if len(items) <= fewItems {
 		insertionSort(items)

@@ -60,6 +60,7 @@ func (o *Oracle) follow(edges []graph.Edge, by int32) {
 		o.Reset()
 	}
 	o.turnTo(o.graph.Out(), true)
+	o.near.grow()
 	o.warmEnds(edges)
 	o.followHubs(edges, by)
 
@@ -111,7 +112,6 @@ func (o *Oracle) passOn(grown []graph.Node) {
 
 // warmEnds reads what a step will of its edges' ends. The graph has read its own part.
 func (o *Oracle) warmEnds(edges []graph.Edge) {
-	o.near.grow()
 	if !o.graph.Large() {
 		return
 	}

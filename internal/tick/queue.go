@@ -35,12 +35,10 @@ func (q *Queue) Closed() int64 { return q.closed }
 
 // Add puts interactions into their tick. If that is closed they are late, and
 // join the first open one.
-func (q *Queue) Add(tick int64, interactions ...tracker.Interaction) (late bool) {
-	if len(interactions) == 0 {
-		return false
+func (q *Queue) Add(tick int64, interactions ...tracker.Interaction) {
+	if len(interactions) > 0 {
+		copy(q.extend(tick, len(interactions)), interactions)
 	}
-	copy(q.extend(tick, len(interactions)), interactions)
-	return tick <= q.closed
 }
 
 // extend returns room for n more interactions of a tick, which the caller fills.
