@@ -28,12 +28,13 @@ type committer struct {
 	publisher   publisher
 	checkpoints checkpoints
 	cpu         cpuSlot
+	replaying   bool
 	warmingUp   bool
 }
 
 func newCommitter(p *process, owned *reports.OwnedRole, m machine) *committer {
 	return &committer{
-		machine: m, owned: owned, cpu: cpuSlot{cores: p.cores},
+		machine: m, owned: owned, cpu: cpuSlot{cores: p.cores}, replaying: p.replaying(),
 		publisher:   publisher{servers: p.servers, names: p.cfg.Topology, topics: p.deployment.Topics, signature: p.deployment.Signature(), rows: p.deployment.Rows.NewEncoder(), owned: owned},
 		checkpoints: checkpoints{servers: p.servers, owned: owned, every: p.cfg.CheckpointEvery},
 	}
@@ -57,7 +58,7 @@ func (c *committer) flush(ctx context.Context) error {
 	}
 	if c.checkpoints.due() {
 		// No one waits for a replay's ticks, so it is spared the snapshots' memory.
-		if c.cpu.cores != nil {
+		if c.replaying {
 			return c.save(ctx)
 		}
 		if err := c.checkpoints.begin(ctx, c.machine.checkpoint, ranking.Concurrently); err != nil {

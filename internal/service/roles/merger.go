@@ -63,7 +63,7 @@ func (m *merger) run(parent context.Context, done func() bool) error {
 	defer idle.Stop()
 	defer m.committer.cpu.release()
 	lookups := make(chan *lookupTry)
-	if m.process.cores == nil { // nobody asks a replay
+	if !m.process.replaying() { // nobody asks a replay
 		readers.Go(func() { m.serveLookups(ctx, lookups) })
 	}
 

@@ -50,6 +50,9 @@ func newProcess(d *app.Deployment) *process {
 	}
 }
 
+// replaying reports whether the process runs a replay, and not a live service.
+func (p *process) replaying() bool { return p.cores != nil }
+
 // layout returns the app's roles as the process knows them.
 func (p *process) layout() topology.Layout { return p.deployment.State().History.Layout }
 
