@@ -209,7 +209,7 @@ func BenchmarkThreeEdgeGroups(b *testing.B) {
 		b.Run(strings.Join(algorithms, "+"), func(b *testing.B) {
 			n := groups
 			if !slices.Contains([]string{"dds", "dd", "greedy", "count"}, algorithms[0]) {
-				n /= 20 // these have no small form
+				n /= 20 // these are slow
 			}
 			for b.Loop() {
 				a := newBenchApp(b, true, 1, time.Minute, algorithms...)

@@ -127,6 +127,10 @@ func (g *groupRanking) encode(d *wire.Draft, timing Timing) (err error) {
 		d.Text(gr.name)
 		gr.list.encode(&d.Writer)
 		d.Uint(gr.list.events)
+		if gr.packed != "" {
+			d.Text(gr.packed)
+			continue
+		}
 		if gr.list.tracker.Stats().Accounts >= snapshotFrom {
 			d.Later(encoderOf(g.spec.Name, gr.list.tracker, timing, new(atomic.Int64)))
 			continue
@@ -155,6 +159,7 @@ func (g *groupRanking) decode(r *wire.Reader) error {
 			return err
 		}
 		g.expiries.move(gr, gr.list.tracker.NextExpiry())
+		g.pack(gr)
 		before = name
 	}
 	return r.Err()

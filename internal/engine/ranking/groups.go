@@ -40,6 +40,10 @@ type groupRanking struct {
 	inSlot   [slots]int32
 	perSlot  int32
 	refused  uint64
+
+	// spare is the tracker of the last group that was packed, for the next to be unpacked.
+	spare tracker.Tracker
+	state []byte // reused by pack
 }
 
 type group struct {
@@ -47,6 +51,8 @@ type group struct {
 	list list
 	// expires is the tick under which the group is in the expiry index, or tracker.Never.
 	expires int64
+	// packed is the tracker's saved state, while the list has no tracker.
+	packed string
 }
 
 func newGroupRanking(spec Spec, rules Rules, place Place, start Start) *groupRanking {
@@ -113,20 +119,25 @@ func (g *groupRanking) visitAll(visits []visit, removals []tracker.Interaction, 
 	}
 }
 
-func (g *groupRanking) add(name string) *group {
+func (g *groupRanking) newTracker() tracker.Tracker {
 	t, err := g.spec.New()
 	if err != nil {
 		// Rules.Check has called it, and it must give the same each time.
 		panic(fmt.Sprintf("ranking %s: its tracker could be made once, and not again: %v", g.spec.Name, err))
 	}
-	gr := &group{name: name, list: list{tracker: t}, expires: tracker.Never}
-	gr.list.enableAccountRemoval()
+	enableAccountRemoval(t)
+	return t
+}
+
+func (g *groupRanking) add(name string) *group {
+	gr := &group{name: name, list: list{tracker: g.newTracker()}, expires: tracker.Never}
 	g.groups[name] = gr
 	g.inSlot[slotOf(name)]++
 	return gr
 }
 
 func (g *groupRanking) update(gr *group, b tracker.Batch, removals []tracker.Interaction, at phase, out *outbox) {
+	g.unpack(gr)
 	l, now := &gr.list, b.Tick()
 	l.events += count(b)
 	l.tracker.Apply(account.WithRemovals(b, removals))
@@ -142,7 +153,9 @@ func (g *groupRanking) update(gr *group, b tracker.Batch, removals []tracker.Int
 		delete(g.groups, gr.name)
 		g.inSlot[slotOf(gr.name)]--
 		gr.list = list{} // a stale entry of the index may still point to the group
+		return
 	}
+	g.pack(gr)
 }
 
 func byName(a, b *group) int { return strings.Compare(a.name, b.name) }

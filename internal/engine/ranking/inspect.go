@@ -22,7 +22,7 @@ func (s *Set) Views(group string) (views []View) {
 	for _, g := range s.grouped {
 		view := View{Spec: g.spec}
 		if gr := g.groups[group]; gr != nil {
-			view.Tracker, view.Top = gr.list.tracker, gr.list.top
+			view.Tracker, view.Top = g.trackerOf(gr), gr.list.top
 		}
 		views = append(views, view)
 	}

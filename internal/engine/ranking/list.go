@@ -42,8 +42,8 @@ func (l *list) ask() tracker.Result {
 	return result
 }
 
-func (l *list) enableAccountRemoval() {
-	if remover, ok := l.tracker.(tracker.AccountRemover); ok {
+func enableAccountRemoval(t tracker.Tracker) {
+	if remover, ok := t.(tracker.AccountRemover); ok {
 		remover.EnableAccountRemoval()
 	}
 }

@@ -27,7 +27,9 @@ func (g *groupRanking) prefetch(visits []visit) {
 		sum += int64(l.seq) + int64(len(l.top))
 	}
 	for _, l := range lists {
-		sum += l.tracker.NextExpiry()
+		if l.tracker != nil {
+			sum += l.tracker.NextExpiry()
+		}
 		if n := len(l.top); n > 0 {
 			sum += int64(len(l.top[0].ID) + len(l.top[n/2].ID) + len(l.top[n-1].ID))
 		}

@@ -69,7 +69,7 @@ func NewSet(rules Rules, place Place, start Start) (*Set, error) {
 // checkpoint does not hold that.
 func (s *Set) LeaveVersion1() {
 	for _, r := range s.rankings {
-		r.list.enableAccountRemoval()
+		enableAccountRemoval(r.list.tracker)
 	}
 }
 
@@ -227,7 +227,9 @@ func (s *Set) PublishAll(tick int64, groups int) {
 	}
 	for _, g := range s.grouped {
 		for _, gr := range g.busiest(groups) {
+			g.unpack(gr)
 			s.out.publish(g.address(gr), &gr.list, gr.list.ask(), tick)
+			g.pack(gr)
 		}
 	}
 }

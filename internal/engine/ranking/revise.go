@@ -58,16 +58,31 @@ func (s *Set) Revise(rules Rules, closed int64, warmed ...*Set) error {
 	}
 	for i, spec := range grouped {
 		g := s.groupRanking(spec.Name)
-		for _, gr := range g.groups {
-			if err := resize(&gr.list, g.spec, spec); err != nil {
-				return err
-			}
+		if err := g.resize(spec); err != nil {
+			return err
 		}
 		g.spec, groupRankings[i] = spec, g
 	}
 	s.rankings, s.grouped, s.out.membersOnly = rankings, groupRankings, rules.MembersOnly
 	if closed != tick.Unset && !s.warming {
 		s.warming, s.first = true, closed+1
+	}
+	return nil
+}
+
+// resize gives each group the K of a new Spec.
+func (g *groupRanking) resize(to Spec) error {
+	if g.spec.K == to.K {
+		return nil
+	}
+	g.spare = nil // it has the old K
+	for _, gr := range g.groups {
+		g.unpack(gr)
+		if err := resize(&gr.list, g.spec, to); err != nil {
+			return err
+		}
+		g.pack(gr)
+		g.spare = nil // it has the new K, and the next group's state the old
 	}
 	return nil
 }
