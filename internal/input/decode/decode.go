@@ -47,6 +47,8 @@ type Decoder struct {
 	found []event.Stream
 	// rowTime parses times, if this is a decoder of rows.
 	rowTime func([]byte) (int64, error)
+	// flatRow is set if the rows have a short cut.
+	flatRow *flatRow
 }
 
 // NewDecoder returns a decoder for one goroutine.

@@ -64,7 +64,7 @@ func (m *Mapping) NewRowDecoder(t Table) (*Decoder, error) {
 		return nil, errs[i]
 	}
 	d := bound.NewDecoder()
-	d.rowTime = t.Time
+	d.rowTime, d.flatRow = t.Time, bound.compileFlatRow()
 	return d, nil
 }
 
@@ -72,6 +72,9 @@ func (m *Mapping) NewRowDecoder(t Table) (*Decoder, error) {
 // table has no column of times, every Time is zero.
 func (d *Decoder) DecodeRow(ctx context.Context, cells [][]byte, dst []event.Event) ([]event.Event, error) {
 	d.lookup.cells = cells
+	if d.flatRow != nil && d.flatRow.fits(cells) {
+		return d.decodeFlatRow(ctx, cells, dst)
+	}
 	return d.decodeMapped(ctx, nil, dst)
 }
 

@@ -33,7 +33,9 @@ type run struct {
 
 // add sorts the events into a run, and reports whether it has kept the slice.
 func (s *Events) add(events []event.Event) (kept bool, err error) {
-	slices.SortStableFunc(events, func(a, b event.Event) int { return cmp.Compare(a.Time, b.Time) })
+	if !inOrder(events) {
+		slices.SortStableFunc(events, func(a, b event.Event) int { return cmp.Compare(a.Time, b.Time) })
+	}
 	r := run{events: events}
 	switch {
 	case s.latest > 0:
@@ -53,6 +55,16 @@ func (s *Events) add(events []event.Event) (kept bool, err error) {
 	}
 	s.runs, s.held, s.total = append(s.runs, r), s.held+len(r.events), s.total+len(r.events)+r.span.events
 	return kept, nil
+}
+
+// inOrder is slices.IsSortedFunc without its two copies of each event.
+func inOrder(events []event.Event) bool {
+	for i := 1; i < len(events); i++ {
+		if events[i].Time < events[i-1].Time {
+			return false
+		}
+	}
+	return true
 }
 
 // truncate keeps the first n runs.

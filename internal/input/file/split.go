@@ -69,6 +69,10 @@ const (
 // split appends the fields of s, up to the last that is not empty.
 func (d delimiter) split(fields [][]byte, s []byte) ([][]byte, ending) {
 	for s = d.unpad(s); len(s) > 0; s = d.unpad(s) {
+		if n := countDigits(s); n > 0 && (n == len(s) || d.ends(s[n])) && !isDigit(byte(d)) {
+			fields, s = append(fields, s[:n]), s[min(n+1, len(s)):] // The commonest field needs no more care.
+			continue
+		}
 		field, rest, quoted, open := d.cutQuoted(s)
 		if open {
 			return append(fields, field), openQuote
@@ -142,13 +146,16 @@ func (d delimiter) cutQuoted(s []byte) (field, rest []byte, quoted, open bool) {
 	}
 }
 
-func isDigits[T string | []byte](s T) bool {
-	for i := range len(s) {
-		if s[i] < '0' || s[i] > '9' {
-			return false
-		}
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+// countDigits returns the number of digits at the start of s.
+func countDigits[T string | []byte](s T) (n int) {
+	for n < len(s) && isDigit(s[n]) {
+		n++
 	}
-	return len(s) > 0
+	return n
 }
+
+func isDigits[T string | []byte](s T) bool { return len(s) > 0 && countDigits(s) == len(s) }
 
 func hasBreak(s []byte) bool { return bytes.IndexByte(s, '\n') >= 0 }

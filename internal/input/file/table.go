@@ -27,6 +27,8 @@ type table struct {
 	// nulls counts the cells that were read as empty, such as firstNull.
 	nulls     int
 	firstNull line
+	// startsNull marks the first bytes of the null values, which few cells start with.
+	startsNull [256]bool
 }
 
 func readTable(ctx context.Context, ls *lines, s sample, o Options, c *collector) error {
@@ -39,6 +41,11 @@ func readTable(ctx context.Context, ls *lines, s sample, o Options, c *collector
 		c.noteUndirected(lay.undirectedLine)
 	}
 	t := &table{layout: lay, lines: ls, c: c}
+	for _, null := range o.NullValues {
+		if null != "" {
+			t.startsNull[null[0]] = true
+		}
+	}
 	if t.rows, err = newRows(lay.schema, lay.delimiter, c); err != nil {
 		return line{number: max(1, lay.headerLine)}.errorf("%w", err)
 	}
@@ -209,7 +216,7 @@ func (t *table) emptyNulls(l line) (nulls map[string][]byte) {
 }
 
 func (t *table) isNull(cell []byte) bool {
-	return slices.ContainsFunc(t.c.o.NullValues, func(null string) bool { return null == string(cell) })
+	return (len(cell) == 0 || t.startsNull[cell[0]]) && slices.Contains(t.c.o.NullValues, string(cell))
 }
 
 // startsWithNull tells a row that starts with a spreadsheet's #N/A from a comment.
