@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -158,6 +159,14 @@ func TestReplayOfAnEmptyTopicEndsAndNoticesALostOutput(t *testing.T) {
 	}
 	_, err := d.admin.DeleteTopic(t.Context(), d.output)
 	check(t, err)
+	// The controller answers before the broker knows. Until then the broker describes the
+	// old topic, which would satisfy createTopic and the replay alike.
+	d.await(func() error {
+		if topics, err := d.admin.ListTopics(t.Context()); err != nil || topics.Has(d.output) {
+			return errors.Join(errors.New("the broker still has the old topic"), err)
+		}
+		return nil
+	})
 	d.createTopic(d.output, 1, nil)
 	d.start("replay", "--output-topic", d.output).refuses("without what the replay had published", "clout reset")
 }
