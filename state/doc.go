@@ -13,4 +13,9 @@
 //	clout:{APP}:ROLE               hash: "mark", "generation", and a manifest per checkpoint
 //	clout:{APP}:ROLE:journal       sorted set of entries, scored by their seq
 //	clout:{APP}:ROLE:checkpoint:N  hash: the chunks of generation N
+//
+// The service's look-ups use two more, which expire after seconds and hold no state:
+//
+//	clout:{APP}:questions:ROLE     sorted set of requests that wait for a merger
+//	clout:{APP}:answer:TOKEN       string: the answer to the request with that token
 package state
