@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
+	"golang.org/x/sync/singleflight"
 )
 
 // PollEvery is how often it is worth looking at the heap.
@@ -28,6 +29,23 @@ func ReadHeap() Heap {
 	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/heap:bytes"}}
 	metrics.Read(samples)
 	return Heap{Live: samples[0].Value.Uint64(), Scanned: samples[1].Value.Uint64()}
+}
+
+var polls singleflight.Group
+
+// AwaitHeap returns the heap at the next poll, or false once ctx ends. All who wait
+// share that poll.
+func AwaitHeap(ctx context.Context) (Heap, bool) {
+	poll := polls.DoChan("", func() (any, error) {
+		time.Sleep(PollEvery)
+		return ReadHeap(), nil
+	})
+	select {
+	case result := <-poll:
+		return result.Val.(Heap), true
+	case <-ctx.Done():
+		return Heap{}, false
+	}
 }
 
 // gcPercent returns the GOGC that suits a heap. Go's default lets garbage grow as large
@@ -50,13 +68,12 @@ func Tune(ctx context.Context) {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	for poll, percent := time.Tick(PollEvery), 100; ; {
-		select {
-		case <-poll:
-		case <-ctx.Done():
+	for percent := 100; ; {
+		heap, ok := AwaitHeap(ctx)
+		if !ok {
 			return
 		}
-		if suits := ReadHeap().gcPercent(); suits != percent {
+		if suits := heap.gcPercent(); suits != percent {
 			percent = suits
 			debug.SetGCPercent(percent)
 		}

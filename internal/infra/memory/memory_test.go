@@ -1,9 +1,12 @@
 package memory
 
 import (
+	"context"
 	"runtime"
 	"runtime/debug"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 func TestRoomForGarbageFollowsWhatIsScanned(t *testing.T) {
@@ -19,6 +22,22 @@ func TestRoomForGarbageFollowsWhatIsScanned(t *testing.T) {
 			t.Errorf("%+v: GOGC=%d, want %d", heap, got, want)
 		}
 	}
+}
+
+func TestThoseWhoWaitShareOnePoll(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start := time.Now()
+		go AwaitHeap(t.Context())
+		time.Sleep(PollEvery / 2)
+		ended, end := context.WithCancel(t.Context())
+		end()
+		if _, ok := AwaitHeap(ended); ok {
+			t.Error("a poll after the context has ended")
+		}
+		if _, ok := AwaitHeap(t.Context()); !ok || time.Since(start) != PollEvery {
+			t.Errorf("the second to wait got %v after %s", ok, time.Since(start))
+		}
+	})
 }
 
 func TestTheHeapIsComparedWithTheLowestLimit(t *testing.T) {
