@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/event"
 	"github.com/clout/clout/internal/input/decode"
 	"github.com/clout/clout/internal/input/field"
@@ -135,7 +136,7 @@ func noteUnused(cmd *cobra.Command, input string, unused func(flag string) bool)
 // sample returns the events of the topic's latest records, in time order.
 func (f *checkFlags) sample(cmd *cobra.Command) (events []event.Event, _ error) {
 	if f.records < 1 {
-		return nil, fmt.Errorf("--records is %d: give 1 or more", f.records)
+		return nil, option.Errorf("records", "--records is %d: give 1 or more", f.records)
 	}
 	if err := topology.CheckName("input-topic", f.topic); err != nil {
 		return nil, err

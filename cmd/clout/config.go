@@ -12,6 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/clout/clout/internal/algo/option"
 )
 
 // These are the keys of the config file that are not flags.
@@ -96,7 +98,7 @@ func (c *configFile) read() (*yaml.Node, error) {
 	}
 	text, err := os.ReadFile(c.path)
 	if err != nil {
-		return nil, fmt.Errorf("--config: %w", err)
+		return nil, option.Errorf("config", "--config: %w", err)
 	}
 	if line := firstUnreadableLine(text); line > 0 {
 		return nil, fmt.Errorf("%s, line %d: this is not UTF-8 text: save the file as UTF-8", c.path, line)
@@ -125,17 +127,17 @@ func firstUnreadableLine(text []byte) int {
 func eachKey(path string, mapping *yaml.Node, visit func(key string, value *yaml.Node) error) error {
 	mapping = resolve(mapping)
 	if mapping.Kind != yaml.MappingNode {
-		return fmt.Errorf("%s, line %d: write pairs such as `tick: 1m` here", path, mapping.Line)
+		return fmt.Errorf("%s: write pairs such as `tick: 1m` here", lineOf(path, mapping))
 	}
 	seen := map[string]bool{}
 	for pair := range slices.Chunk(mapping.Content, 2) {
 		key := pair[0]
 		if seen[key.Value] {
-			return fmt.Errorf("%s, line %d: %s is set twice", path, key.Line, key.Value)
+			return fmt.Errorf("%s: %s is set twice", lineOf(path, key), key.Value)
 		}
 		seen[key.Value] = true
 		if err := visit(key.Value, resolve(pair[1])); err != nil {
-			return fmt.Errorf("%s, line %d: %w", path, key.Line, err)
+			return fmt.Errorf("%s: %w", lineOf(path, key), err)
 		}
 	}
 	return nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/tls"
 	"crypto/x509"
-	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -13,6 +12,7 @@ import (
 	"github.com/redis/go-redis/v9"
 	"github.com/spf13/pflag"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/infra/broker"
 	"github.com/clout/clout/internal/infra/redisconn"
 	"github.com/clout/clout/internal/infra/secret"
@@ -38,7 +38,7 @@ func (f *kafkaFlags) config(ctx context.Context) (cfg broker.Config, err error) 
 		address = strings.TrimSpace(address)
 		if _, _, err := net.SplitHostPort(address); err != nil || strings.ContainsAny(address, "/@") {
 			// The address is not repeated: as a URL it could hold a password.
-			return cfg, errors.New("--brokers takes addresses such as localhost:9092, with a port and no scheme")
+			return cfg, option.Errorf("brokers", "--brokers takes addresses such as localhost:9092, with a port and no scheme")
 		}
 		cfg.Brokers = append(cfg.Brokers, address)
 	}
@@ -105,11 +105,11 @@ func (f *secretFlag) read() (string, error) {
 	}
 	text, err := os.ReadFile(f.path)
 	if err != nil {
-		return "", fmt.Errorf("--%s-file: %w", f.name, err)
+		return "", option.Errorf(f.name+"-file", "--%s-file: %w", f.name, err)
 	}
 	value := strings.TrimRight(string(text), "\r\n")
 	if value == "" {
-		return "", fmt.Errorf("--%s-file %s is empty", f.name, f.path)
+		return "", option.Errorf(f.name+"-file", "--%s-file %s is empty", f.name, f.path)
 	}
 	return value, nil
 }
@@ -155,17 +155,17 @@ func (f *certificateFlags) load() (*tls.Config, error) {
 	if f.ca != "" {
 		pem, err := os.ReadFile(f.ca)
 		if err != nil {
-			return nil, fmt.Errorf("--%s-ca: %w", f.server, err)
+			return nil, option.Errorf(f.server+"-ca", "--%s-ca: %w", f.server, err)
 		}
 		cfg.RootCAs = x509.NewCertPool()
 		if !cfg.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("--%s-ca %s holds no PEM certificate: convert a Java trust store with `keytool -list -rfc`", f.server, f.ca)
+			return nil, option.Errorf(f.server+"-ca", "--%s-ca %s holds no PEM certificate: convert a Java trust store with `keytool -list -rfc`", f.server, f.ca)
 		}
 	}
 	if f.cert != "" || f.key != "" {
 		pair, err := tls.LoadX509KeyPair(f.cert, f.key)
 		if err != nil {
-			return nil, fmt.Errorf("--%s-cert and --%[1]s-key must name a PEM certificate and its unencrypted key: %w", f.server, err)
+			return nil, option.Errorf(f.server+"-cert", "--%s-cert and --%[1]s-key must name a PEM certificate and its unencrypted key: %w", f.server, err)
 		}
 		cfg.Certificates = []tls.Certificate{pair}
 	}

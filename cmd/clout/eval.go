@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/cli/eval"
 )
 
@@ -85,14 +86,14 @@ func checkChart(path, input string) error {
 		return nil
 	}
 	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
-		return fmt.Errorf("--chart: there is no folder %s: make it, or give another path", filepath.Dir(path))
+		return option.Errorf("chart", "--chart: there is no folder %s: make it, or give another path", filepath.Dir(path))
 	}
 	existing, _ := os.Stat(path) // nil if there is none
 	if existing != nil && existing.IsDir() {
-		return fmt.Errorf("--chart: %s is a folder: give a file, such as eval.svg", path)
+		return option.Errorf("chart", "--chart: %s is a folder: give a file, such as eval.svg", path)
 	}
 	if in, err := os.Stat(input); err == nil && existing != nil && os.SameFile(in, existing) {
-		return fmt.Errorf("--chart: %s is the input: give another file, such as eval.svg", path)
+		return option.Errorf("chart", "--chart: %s is the input: give another file, such as eval.svg", path)
 	}
 	return nil
 }
@@ -109,7 +110,7 @@ func writeChart(path string, report eval.Report, inputs []string) error {
 		return err
 	}
 	if err := os.WriteFile(path, picture.Bytes(), 0o666); err != nil {
-		return fmt.Errorf("--chart: %w", err)
+		return option.Errorf("chart", "--chart: %w", err)
 	}
 	return nil
 }

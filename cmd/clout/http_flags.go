@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"strings"
 	"syscall"
@@ -12,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/clout/clout/consumer"
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/service/app"
 	"github.com/clout/clout/internal/service/web"
 )
@@ -47,10 +47,10 @@ func (f *httpFlags) listen(fs *pflag.FlagSet, log zerolog.Logger) (err error) {
 			log.Warn().Str("url", web.URL(f.Listener)).Msgf("%s is taken, so HTTP is on another port: choose one with --http", f.address)
 		}
 	} else if taken {
-		return fmt.Errorf("--http %s is taken by another process: give another port, port 0 for any that is free, or off", f.address)
+		return option.Errorf("http", "--http %s is taken by another process: give another port, port 0 for any that is free, or off", f.address)
 	}
 	if err != nil {
-		return fmt.Errorf("--http: %w: give an address of this host and a port that you may open", err)
+		return option.Errorf("http", "--http: %w: give an address of this host and a port that you may open", err)
 	}
 	return nil
 }
@@ -58,16 +58,16 @@ func (f *httpFlags) listen(fs *pflag.FlagSet, log zerolog.Logger) (err error) {
 // complete checks the flags, and fills in the rest of the Config.
 func (f *httpFlags) complete() (err error) {
 	if _, port, err := net.SplitHostPort(f.address); err != nil || port == "" || strings.Contains(f.address, "/") {
-		return fmt.Errorf("--http is %q: give an address such as 127.0.0.1:8080, or :8080 for all interfaces, or off", f.address)
+		return option.Errorf("http", "--http is %q: give an address such as 127.0.0.1:8080, or :8080 for all interfaces, or off", f.address)
 	}
 	for _, host := range f.Hosts {
 		if strings.ContainsAny(host, ":/*") {
-			return fmt.Errorf("--http-allow-host is %q: give a whole name such as clout.example.com, with no scheme or port", host)
+			return option.Errorf("http-allow-host", "--http-allow-host is %q: give a whole name such as clout.example.com, with no scheme or port", host)
 		}
 	}
 	for i, origin := range f.Origins {
 		if f.Origins[i], err = web.ParseOrigin(origin); err != nil {
-			return fmt.Errorf("--http-allow-origin is %q: %w", origin, err)
+			return option.Errorf("http-allow-origin", "--http-allow-origin is %q: %w", origin, err)
 		}
 	}
 	f.Version = version()

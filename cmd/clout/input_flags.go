@@ -1,13 +1,13 @@
 package main
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/input/decode"
 	"github.com/clout/clout/internal/input/file"
 )
@@ -97,7 +97,7 @@ func (f *fileFlags) options(m *decode.Mapping) (file.Options, error) {
 	if f.headerLines != "" {
 		n, err := strconv.Atoi(f.headerLines)
 		if err != nil {
-			return file.Options{}, fmt.Errorf("--header-lines %q: give a whole number", f.headerLines)
+			return file.Options{}, option.Errorf("header-lines", "--header-lines %q: give a whole number", f.headerLines)
 		}
 		o.HeaderLines = &n
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/service/app"
 	"github.com/clout/clout/internal/service/settings"
 )
@@ -46,7 +47,7 @@ func (f *inputsFlags) inputs(fs *pflag.FlagSet, shared *mappingFlags) ([]setting
 		topics = listed
 	}
 	if len(topics) == 0 {
-		return nil, errors.New("--input-topic is empty: name a topic")
+		return nil, option.Errorf("input-topic", "--input-topic is empty: name a topic")
 	}
 	var inputs []settings.Input
 	for i, topic := range topics {
@@ -69,7 +70,7 @@ func listedInputs(config *configFile, shared *mappingFlags) (topics []string, ma
 		return nil, nil, nil
 	}
 	if listed.Kind != yaml.SequenceNode || len(listed.Content) == 0 {
-		return nil, nil, fmt.Errorf("%s, line %d: inputs takes a list, with items such as `- {topic: likes, source-field: post.author}`", config.path, listed.Line)
+		return nil, nil, fmt.Errorf("%s: inputs takes a list, with items such as `- {topic: likes, source-field: post.author}`", lineOf(config.path, listed))
 	}
 	mappings = map[string]*mappingFlags{}
 	for _, node := range listed.Content {
@@ -87,7 +88,7 @@ func listedInputs(config *configFile, shared *mappingFlags) (topics []string, ma
 			return nil, nil, err
 		}
 		if *topic == "" {
-			return nil, nil, fmt.Errorf("%s, line %d: the input needs a topic", config.path, node.Line)
+			return nil, nil, fmt.Errorf("%s: the input needs a topic", lineOf(config.path, node))
 		}
 		topics, mappings[*topic] = append(topics, *topic), own
 	}

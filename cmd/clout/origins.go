@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/clout/clout/internal/algo/catalog"
+	"github.com/clout/clout/internal/algo/option"
 )
 
 // origins holds where flags were set, other than on the command line: a variable's name,
@@ -18,13 +18,15 @@ type origins map[string]string
 
 func lineOf(path string, node *yaml.Node) string { return fmt.Sprintf("%s, line %d", path, node.Line) }
 
-// An error that refuses a flag's value begins with the flag.
+// The errors of topology, replay, rows, redisconn and login are no option.FlagError, and
+// begin with their flag.
 var leadingFlag = regexp.MustCompile(`^--?([a-z][a-z-]*)[ :]`)
 
-// flagAtFault returns the flag that an error refuses, if any.
+// flagAtFault returns the flag that an error refuses, if any. It passes over a refusal
+// that has been given a place already, by a wrapper in front of it.
 func flagAtFault(err error) string {
-	if errors.Is(err, catalog.ErrUnknown) {
-		return "algorithm"
+	if refused, ok := errors.AsType[*option.FlagError](err); ok && strings.HasPrefix(err.Error(), refused.Error()) {
+		return refused.Flag
 	}
 	if match := leadingFlag.FindStringSubmatch(err.Error()); match != nil {
 		return match[1]

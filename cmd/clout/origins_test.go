@@ -16,12 +16,16 @@ func TestARefusedSettingNamesItsLine(t *testing.T) {
 		two + "    algorithm: greed\n":                    "line 5: unknown algorithm",
 		two + "    algorithm: dds\n    epsilon: 7\n":      "line 6: --epsilon is 7",
 		two + "    algorithm: dds\n  - algorithm: greedy": "line 6: two rankings are named greedy",
+		"k: 3\nrankings: [{algorithm: dds, k: 0}]\n":      "line 2: -k is 0",
+		"k: 3\ntime-zone: Mars\n":                         `line 2: --time-zone "Mars"`,
+		"k: 3\nkind-weight: like\n":                       `line 2: --kind-weight "like"`,
+		"k: 3\ndelimiter: ab\n":                           `line 2: --delimiter "ab"`,
 		"\nrankings: [{algorithm: dds, name: a b}]":       `line 2: "a b" will not do`,
 		"```yaml\nk: 3\n```\n":                            "line 1: found character",
 		"k: 3\n\ncors-origin: *all\n":                     "line 3: a value that begins with *",
 		"k: 3\nrankings:\n\t- algorithm: dds\n":           "line 3: found character",
 	} {
-		if _, err := clout(t, "rank", events, "--config", tempFile(t, "c.yaml", config)); err == nil || !strings.Contains(err.Error(), "c.yaml, "+want) {
+		if _, err := clout(t, "rank", events, "--config", tempFile(t, "c.yaml", config)); err == nil || !strings.Contains(err.Error(), "c.yaml, "+want) || strings.Count(err.Error(), "c.yaml") > 1 {
 			t.Errorf("%q: got %v, want %s", config, err, want)
 		}
 	}

@@ -1,12 +1,12 @@
 package main
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/clout/clout/internal/algo/catalog"
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/tick"
 	"github.com/clout/clout/internal/service/app"
 )
@@ -25,7 +25,7 @@ func (f *tickFlags) register(fs *pflag.FlagSet) {
 
 func (f *tickFlags) rules() (tick.Rules, error) {
 	if f.Length%time.Millisecond != 0 {
-		return tick.Rules{}, fmt.Errorf("--tick is %s: give a whole number of milliseconds", f.Length)
+		return tick.Rules{}, option.Errorf("tick", "--tick is %s: give a whole number of milliseconds", f.Length)
 	}
 	return f.Rules, nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/infra/broker"
 	"github.com/clout/clout/internal/infra/produce"
 	"github.com/clout/clout/internal/infra/retry"
@@ -32,7 +33,7 @@ created if it is missing.`,
 				return err
 			}
 			if topic.Partitions < 1 {
-				return fmt.Errorf("--partitions is %d: give 1 or more", topic.Partitions)
+				return option.Errorf("partitions", "--partitions is %d: give 1 or more", topic.Partitions)
 			}
 			client, err := kafka.dial(ctx)
 			if err != nil {

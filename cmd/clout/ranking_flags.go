@@ -2,13 +2,13 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/spf13/pflag"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/clout/clout/internal/algo/catalog"
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/change"
 	"github.com/clout/clout/internal/engine/ranking"
 	"github.com/clout/clout/internal/input/decode"
@@ -69,20 +69,37 @@ func (f *rankingFlags) rules(fs *pflag.FlagSet) (rules ranking.Rules, err error)
 	if err != nil {
 		return rules, err
 	}
+	if rules, err = f.withRankings(rules, entries); err != nil {
+		return rules, err
+	}
+	switch {
+	case len(rules.Group) == 0 && f.scope == change.KindGroup:
+		return rules, option.Errorf("scope", "--scope group needs the events' groups: give --group-field")
+	case len(rules.Group) == 0 && len(f.groupField) > 0:
+		return rules, option.Errorf("group-field", "--group-field has no effect, as each ranking in the config file has another scope: give one the scope group")
+	case len(rules.All()) == 0:
+		return rules, fmt.Errorf("no ranking runs at --scope %s: change that, or the rankings in the config file", f.scope)
+	}
+	return rules, nil
+}
+
+// withRankings returns rules that have none yet with the entries' rankings. A check makes
+// every tracker, so it checks after each entry only to find the one at fault.
+func (f *rankingFlags) withRankings(rules ranking.Rules, entries []rankingEntry) (ranking.Rules, error) {
+	all := rules
+	var err error
+	for _, e := range entries {
+		err = cmp.Or(err, f.add(&all, e))
+	}
+	if err = cmp.Or(err, all.Check()); err == nil {
+		return all, nil
+	}
 	for _, e := range entries {
 		if err := cmp.Or(f.add(&rules, e), rules.Check()); err != nil {
 			return rules, e.locate(err)
 		}
 	}
-	switch {
-	case len(rules.Group) == 0 && f.scope == change.KindGroup:
-		return rules, errors.New("--scope group needs the events' groups: give --group-field")
-	case len(rules.Group) == 0 && len(f.groupField) > 0:
-		return rules, errors.New("--group-field has no effect, as each ranking in the config file has another scope: give one the scope group")
-	case len(rules.All()) == 0:
-		return rules, fmt.Errorf("no ranking runs at --scope %s: change that, or the rankings in the config file", f.scope)
-	}
-	return rules, nil
+	return rules, err
 }
 
 // add adds a ranking to the rules, at each scope at which it runs.
@@ -127,7 +144,7 @@ func (f *rankingFlags) entries(config *configFile) (entries []rankingEntry, err 
 				rankingEntry{name: r.Name, algorithm: r.Partition, scope: change.KindPartition, params: f.params})
 		}
 	case listed.Kind != yaml.SequenceNode || len(listed.Content) == 0:
-		return nil, fmt.Errorf("%s, line %d: rankings takes a list, with items such as `- {name: reach, algorithm: greedy}`", config.path, listed.Line)
+		return nil, fmt.Errorf("%s: rankings takes a list, with items such as `- {name: reach, algorithm: greedy}`", lineOf(config.path, listed))
 	default:
 		for _, node := range listed.Content {
 			e, err := f.entry(config.path, node)

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/clout/clout/consumer"
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/core"
 	"github.com/clout/clout/internal/infra/retry"
 	"github.com/clout/clout/internal/service/app"
@@ -94,7 +95,7 @@ func startProfile(path string) (stop func(), err error) {
 	}
 	f, err := os.Create(path)
 	if err != nil {
-		return nil, fmt.Errorf("--cpu-profile: %w", err)
+		return nil, option.Errorf("cpu-profile", "--cpu-profile: %w", err)
 	}
 	return func() {
 		pprof.StopCPUProfile()

@@ -3,13 +3,13 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
 	"github.com/spf13/pflag"
 	"github.com/twmb/franz-go/pkg/sasl"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/infra/login"
 	"github.com/clout/clout/internal/infra/secret"
 )
@@ -39,7 +39,7 @@ func (f *saslFlags) load(ctx context.Context) (sasl.Mechanism, error) {
 	case f.oauth.given():
 		return nil, errors.New("the --kafka-oauth flags need --kafka-sasl oauthbearer")
 	case f.mechanism == "aws-msk-iam" && (f.user != "" || password() != ""):
-		return nil, errors.New("--kafka-sasl aws-msk-iam finds its keys as the AWS tools do: leave out --kafka-user and the password")
+		return nil, option.Errorf("kafka-sasl", "--kafka-sasl aws-msk-iam finds its keys as the AWS tools do: leave out --kafka-user and the password")
 	case f.mechanism == "aws-msk-iam":
 		return login.MSKIAM(ctx)
 	case f.mechanism == "" && f.user == "":
@@ -83,7 +83,7 @@ func (f *oauthFlags) load(user string, password secret.Source[string]) (sasl.Mec
 	for _, pair := range f.extensions {
 		name, value, _ := strings.Cut(pair, "=")
 		if !extensionSyntax.MatchString(pair) || name == "auth" {
-			return nil, fmt.Errorf("--kafka-oauth-extension %q: write it like logicalCluster=lkc-123, with a name of letters other than auth", pair)
+			return nil, option.Errorf("kafka-oauth-extension", "--kafka-oauth-extension %q: write it like logicalCluster=lkc-123, with a name of letters other than auth", pair)
 		}
 		extensions[name] = value
 	}
@@ -104,5 +104,5 @@ func (f *oauthFlags) tokens(user string, password secret.Source[string]) (login.
 		client.ID, client.Secret = user, password
 		return login.ClientCredentials(client)
 	}
-	return nil, errors.New("--kafka-sasl oauthbearer needs either --kafka-oauth-token-file, or --kafka-oauth-token-url with the client id in --kafka-user and its secret in CLOUT_KAFKA_PASSWORD or --kafka-password-file")
+	return nil, option.Errorf("kafka-sasl", "--kafka-sasl oauthbearer needs either --kafka-oauth-token-file, or --kafka-oauth-token-url with the client id in --kafka-user and its secret in CLOUT_KAFKA_PASSWORD or --kafka-password-file")
 }

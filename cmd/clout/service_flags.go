@@ -2,12 +2,12 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/pflag"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/tick"
 	"github.com/clout/clout/internal/service/app"
 	"github.com/clout/clout/internal/service/servers"
@@ -103,7 +103,7 @@ func (f *serviceFlags) config(fs *pflag.FlagSet, mapping *mappingFlags) (cfg app
 		return cfg, err
 	}
 	if cfg.Mergers < 1 {
-		return cfg, fmt.Errorf("--mergers is %d: give 1 or more", cfg.Mergers)
+		return cfg, option.Errorf("mergers", "--mergers is %d: give 1 or more", cfg.Mergers)
 	}
 	return cfg, cfg.Check()
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/change"
 	"github.com/clout/clout/internal/infra/feed"
 	"github.com/clout/clout/internal/infra/retry"
@@ -56,11 +57,11 @@ most interactions since they were last empty, and a pipe gets every group's chan
 func (w *watchCommand) run(cmd *cobra.Command) error {
 	switch {
 	case slices.Contains(w.groups, ""):
-		return errors.New("--group is empty: give a group's name, in quotes if it begins with #")
+		return option.Errorf("group", "--group is empty: give a group's name, in quotes if it begins with #")
 	case w.limit == 0:
-		return errors.New("--limit is 0: give at least 1")
+		return option.Errorf("limit", "--limit is 0: give at least 1")
 	case w.listGroups && w.history:
-		return errors.New("--list-groups shows the groups as they are now: leave out --history")
+		return option.Errorf("list-groups", "--list-groups shows the groups as they are now: leave out --history")
 	}
 	if w.listGroups {
 		w.scope = change.KindGroup

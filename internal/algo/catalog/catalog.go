@@ -2,11 +2,11 @@
 package catalog
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"sync"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/ranking"
 	"github.com/clout/clout/sketch"
 	"github.com/clout/clout/tracker"
@@ -71,9 +71,6 @@ func DefaultRankings() []DefaultRanking {
 // algorithms spares New the building of the list, as it is called for every group.
 var algorithms = sync.OnceValue(Algorithms)
 
-// ErrUnknown says that no algorithm has a name.
-var ErrUnknown = errors.New("unknown algorithm")
-
 // Lookup finds an algorithm by name.
 func Lookup(name string) (Algorithm, error) {
 	for _, a := range algorithms() {
@@ -86,7 +83,7 @@ func Lookup(name string) (Algorithm, error) {
 			return Algorithm{}, fmt.Errorf("%s is the name of a default ranking, not of an algorithm: set --algorithm to %s, which computes it", name, r.Global)
 		}
 	}
-	return Algorithm{}, fmt.Errorf("%w %q: set --algorithm to one of %s", ErrUnknown, name, strings.Join(Names(), ", "))
+	return Algorithm{}, option.Errorf("algorithm", "unknown algorithm %q: set --algorithm to one of %s", name, strings.Join(Names(), ", "))
 }
 
 // New returns an empty tracker. Its errors name the flag to change.

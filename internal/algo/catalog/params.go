@@ -191,7 +191,7 @@ func Explain(algorithm string, err error) error {
 	if bad, ok := errors.AsType[*option.Error](err); ok {
 		for _, d := range Parameters() {
 			if d.field == bad.Field {
-				return fmt.Errorf("%s is %v: for %s, set it %s", d.Flag(), bad.Value, algorithm, bad.Want)
+				return option.Errorf(d.Name, "%s is %v: for %s, set it %s", d.Flag(), bad.Value, algorithm, bad.Want)
 			}
 		}
 	}

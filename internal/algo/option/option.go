@@ -1,4 +1,5 @@
-// Package option holds what the algorithms share in checking their options.
+// Package option holds what the algorithms share in checking their options, and the error
+// with which any package refuses a flag.
 package option
 
 import (

@@ -2,11 +2,11 @@ package eval
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/clout/clout/internal/algo/cascade"
 	"github.com/clout/clout/internal/algo/catalog"
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/tracker"
 )
 
@@ -33,7 +33,7 @@ func newContender(name string, p catalog.Params) (c contender, err error) {
 	case opimName:
 		epsilon := cmp.Or(p.Epsilon, 0.1)
 		if !(epsilon >= 0.001 && epsilon < 0.5) {
-			return c, fmt.Errorf("--epsilon is %v: for %s, set it from 0.001 to below 0.5", epsilon, name)
+			return c, option.Errorf("epsilon", "--epsilon is %v: for %s, set it from 0.001 to below 0.5", epsilon, name)
 		}
 		c.Tracker, err = newBaseline(p, func(n *cascade.Network) cascade.Method { return newOPIM(n, epsilon, p.Seed) })
 	default:

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/clout/clout/internal/algo/catalog"
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/duration"
 	"github.com/clout/clout/internal/engine/event"
 	"github.com/clout/clout/internal/engine/tick"
@@ -45,9 +46,9 @@ var Usual = []string{"dds", "greedy", "hist-approx", "f-celf", "f-rrs", "dm", "c
 func (o Options) Check() error {
 	switch {
 	case o.Snapshots < 1:
-		return fmt.Errorf("--snapshots is %d: give 1 or more", o.Snapshots)
+		return option.Errorf("snapshots", "--snapshots is %d: give 1 or more", o.Snapshots)
 	case o.Simulations < 2:
-		return fmt.Errorf("--simulations is %d: give 2 or more, as a standard error takes two", o.Simulations)
+		return option.Errorf("simulations", "--simulations is %d: give 2 or more, as a standard error takes two", o.Simulations)
 	}
 	if _, err := newJudge(o); err != nil {
 		return err
@@ -59,7 +60,7 @@ func (o Options) Check() error {
 			return fmt.Errorf("unknown algorithm %q: set --algorithm to some of %s", name, strings.Join(Names(), ", "))
 		}
 		if slices.Contains(names[:i], name) {
-			return fmt.Errorf("--algorithm names %s twice: give it once", name)
+			return option.Errorf("algorithm", "--algorithm names %s twice: give it once", name)
 		}
 		if _, err := newContender(name, o.Params); err != nil {
 			return err

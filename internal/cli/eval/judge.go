@@ -3,7 +3,6 @@ package eval
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -22,10 +21,10 @@ type judge struct {
 
 func newJudge(o Options) (*judge, error) {
 	if option.CheckK(o.Params.K) != nil {
-		return nil, fmt.Errorf("-k is %d: set it from 1 to 1000000", o.Params.K)
+		return nil, option.Errorf("k", "-k is %d: set it from 1 to 1000000", o.Params.K)
 	}
 	if o.Params.Hops < 0 {
-		return nil, fmt.Errorf("--hops is %d: give 1 or more, or 0 for unlimited reach", o.Params.Hops)
+		return nil, option.Errorf("hops", "--hops is %d: give 1 or more, or 0 for unlimited reach", o.Params.Hops)
 	}
 	ic, icErr := settings(o.Params, cascade.IC)
 	lt, ltErr := settings(o.Params, cascade.LT)

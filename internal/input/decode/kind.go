@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/input/field"
 	"github.com/clout/clout/internal/quote"
 	"github.com/clout/clout/tracker"
@@ -70,15 +71,15 @@ func parseByKind[T any](flag string, pairs []string, parse func([]byte) (T, erro
 	for _, pair := range pairs {
 		i := strings.LastIndexByte(pair, '=')
 		if i <= 0 {
-			return nil, fmt.Errorf("--%s %s: write KIND=VALUE", flag, quote.Text(pair))
+			return nil, option.Errorf(flag, "--%s %s: write KIND=VALUE", flag, quote.Text(pair))
 		}
 		kind := strings.TrimSpace(pair[:i])
 		if _, twice := table[kind]; twice {
-			return nil, fmt.Errorf("--%s names %s twice: keep one", flag, quote.Text(kind))
+			return nil, option.Errorf(flag, "--%s names %s twice: keep one", flag, quote.Text(kind))
 		}
 		v, err := parse([]byte(strings.TrimSpace(pair[i+1:])))
 		if err != nil {
-			return nil, fmt.Errorf("--%s for %s: %w", flag, quote.Text(kind), err)
+			return nil, option.Errorf(flag, "--%s for %s: %w", flag, quote.Text(kind), err)
 		}
 		table[kind] = v
 	}

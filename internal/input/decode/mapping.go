@@ -7,11 +7,11 @@ package decode
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"maps"
 	"strconv"
 	"strings"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/input/schemaregistry"
 	"github.com/clout/clout/internal/input/timestamp"
 )
@@ -88,7 +88,7 @@ func Compile(o Options) (*Mapping, error) {
 		return nil, err
 	}
 	if m.maxRecordSize < 0 {
-		return nil, fmt.Errorf("--max-record-size is %d: give a positive number of bytes", o.MaxRecordSize)
+		return nil, option.Errorf("max-record-size", "--max-record-size is %d: give a positive number of bytes", o.MaxRecordSize)
 	}
 	m.set("time-format", string(m.times.Format), string(timestamp.Auto))
 	m.set("time-zone", m.times.Zone.String(), "UTC")

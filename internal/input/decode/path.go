@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/quote"
 )
 
@@ -178,7 +179,7 @@ func parseSelector(name string, texts []string) (selector, error) {
 			err = p.setPattern(rest)
 		}
 		if err != nil {
-			return selector{}, fmt.Errorf("--%s-field %s: %w", name, quote.Text(text), err)
+			return selector{}, option.Errorf(name+"-field", "--%s-field %s: %w", name, quote.Text(text), err)
 		}
 		p.kind, p.place = kind, len(s.paths)
 		s.paths = append(s.paths, p)

@@ -2,10 +2,10 @@ package decode
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/quote"
 )
 
@@ -26,7 +26,7 @@ func parseConditions(texts []string) (conditions []condition, canonical []string
 	for _, text := range texts {
 		c, err := parseCondition(text)
 		if err != nil {
-			return nil, nil, fmt.Errorf("--where %s: %w", quote.Text(text), err)
+			return nil, nil, option.Errorf("where", "--where %s: %w", quote.Text(text), err)
 		}
 		conditions, canonical = append(conditions, c), append(canonical, c.String())
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/input/decode"
 	"github.com/clout/clout/internal/quote"
 )
@@ -49,15 +50,15 @@ func parseColumns(list string, m *decode.Mapping) (cs columns, names []string, _
 		case i > 0:
 			r, name = role(i), roleNames[i]
 		case !slices.Contains(m.Names(), name):
-			return nil, nil, fmt.Errorf("--columns has %s: say what each column holds, in order, with source, target, time, date, weight, lifetime, op, source-name, target-name, a name that the mapping reads, or _ to skip one", quote.Text(name))
+			return nil, nil, option.Errorf("columns", "--columns has %s: say what each column holds, in order, with source, target, time, date, weight, lifetime, op, source-name, target-name, a name that the mapping reads, or _ to skip one", quote.Text(name))
 		}
 		if name != "" && slices.Contains(names, name) {
-			return nil, nil, fmt.Errorf("--columns has %s twice: write _ for a column to skip", quote.Line(name))
+			return nil, nil, option.Errorf("columns", "--columns has %s twice: write _ for a column to skip", quote.Line(name))
 		}
 		cs, names = append(cs, r), append(names, name)
 	}
 	if !cs.hasEnds(m) {
-		return nil, nil, fmt.Errorf("--columns %s needs both source and target", quote.Text(list))
+		return nil, nil, option.Errorf("columns", "--columns %s needs both source and target", quote.Text(list))
 	}
 	return cs, names, nil
 }

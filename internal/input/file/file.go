@@ -15,6 +15,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/event"
 	"github.com/clout/clout/internal/input/decode"
 	"github.com/clout/clout/internal/quote"
@@ -70,10 +71,10 @@ func (o Options) Check() error {
 	_, delimiterErr := parseDelimiter(o.Delimiter)
 	_, encodingErr := parseEncoding(o.Encoding)
 	if o.HeaderLines != nil && *o.HeaderLines < 0 {
-		return fmt.Errorf("--header-lines is %d: give 0 or more", *o.HeaderLines)
+		return option.Errorf("header-lines", "--header-lines is %d: give 0 or more", *o.HeaderLines)
 	}
 	if o.MaxEvents < 0 {
-		return fmt.Errorf("--max-interactions is %d: give 1 or more", o.MaxEvents)
+		return option.Errorf("max-interactions", "--max-interactions is %d: give 1 or more", o.MaxEvents)
 	}
 	return cmp.Or(columnsErr, delimiterErr, encodingErr)
 }

@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/quote"
 )
 
@@ -248,7 +249,7 @@ func parseEncoding(name string) (encoding.Encoding, error) {
 		enc, err = ianaindex.IANA.Encoding(name)
 	}
 	if err != nil || enc == nil || enc == encoding.Replacement {
-		return nil, fmt.Errorf("--encoding %s is unknown: use a name such as windows-1252, macintosh, shift_jis, gbk or utf-16le", quote.Text(name))
+		return nil, option.Errorf("encoding", "--encoding %s is unknown: use a name such as windows-1252, macintosh, shift_jis, gbk or utf-16le", quote.Text(name))
 	}
 	if enc == unicode.UTF8 {
 		return nil, nil

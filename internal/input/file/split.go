@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/quote"
 )
 
@@ -28,7 +29,7 @@ func parseDelimiter(name string) (delimiter, error) {
 	case len(name) == 1 && name[0] > 0 && name[0] < 0x80 && name != `"`:
 		return delimiter(name[0]), nil
 	}
-	return 0, fmt.Errorf("--delimiter %s: give one character, tab or space", quote.Text(name))
+	return 0, option.Errorf("delimiter", "--delimiter %s: give one character, tab or space", quote.Text(name))
 }
 
 func (d delimiter) String() string {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/sr"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/infra/secret"
 	"github.com/clout/clout/internal/quote"
 )
@@ -33,11 +34,11 @@ func (o Options) addresses() ([]string, error) {
 	var urls []string
 	for address := range strings.SplitSeq(o.URL, ",") {
 		if strings.Contains(address, "@") {
-			return nil, errors.New("--schema-registry must not hold credentials: use --schema-registry-user, and --schema-registry-password-file or CLOUT_SCHEMA_REGISTRY_PASSWORD")
+			return nil, option.Errorf("schema-registry", "--schema-registry must not hold credentials: use --schema-registry-user, and --schema-registry-password-file or CLOUT_SCHEMA_REGISTRY_PASSWORD")
 		}
 		u, err := url.Parse(strings.TrimSpace(address))
 		if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" {
-			return nil, errors.New("--schema-registry is not a URL: write it like https://registry.example.com:8081")
+			return nil, option.Errorf("schema-registry", "--schema-registry is not a URL: write it like https://registry.example.com:8081")
 		}
 		urls = append(urls, u.String())
 	}

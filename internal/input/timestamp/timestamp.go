@@ -8,6 +8,7 @@ import (
 	"time"
 	_ "time/tzdata" // A minimal container has no zone files.
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/quote"
 )
 
@@ -56,12 +57,12 @@ func New(format, zone string) (Parser, error) {
 		p.Format = Auto
 	case Auto, Seconds, Millis, Micros, Nanos, DayFirst, MonthFirst, YearFirst:
 	default:
-		return Parser{}, fmt.Errorf("--time-format %s is unknown: use auto, s, ms, us, ns, dmy, mdy or ymd", quote.Text(format))
+		return Parser{}, option.Errorf("time-format", "--time-format %s is unknown: use auto, s, ms, us, ns, dmy, mdy or ymd", quote.Text(format))
 	}
 	var err error
 	// Local would let two machines read one record differently.
 	if p.Zone, err = time.LoadLocation(zone); err != nil || zone == "Local" {
-		return Parser{}, fmt.Errorf("--time-zone %s is unknown: use a name such as UTC or Europe/Berlin", quote.Text(zone))
+		return Parser{}, option.Errorf("time-zone", "--time-zone %s is unknown: use a name such as UTC or Europe/Berlin", quote.Text(zone))
 	}
 	return p, nil
 }

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/ranking"
 	"github.com/clout/clout/internal/engine/tick"
 	"github.com/clout/clout/internal/service/manifest"
@@ -66,7 +67,7 @@ func (c Config) InputTopics() []string {
 // Check finds what is wrong with the settings without asking a server.
 func (c Config) Check() error {
 	if c.Mergers < 0 || c.Mergers > ranking.MaxMergers {
-		return fmt.Errorf("--mergers is %d: give 1 to %d", c.Mergers, ranking.MaxMergers)
+		return option.Errorf("mergers", "--mergers is %d: give 1 to %d", c.Mergers, ranking.MaxMergers)
 	}
 	_, err := c.settings().Store()
 	return cmp.Or(err, c.Topology.Check(c.InputTopics(), c.Mergers))
