@@ -121,7 +121,7 @@ func (c *Cover) ResetTo(seeds []Seed) {
 func (c *Cover) noteHubSeed(h int, sets Sets) {
 	c.seeded.hubs |= 1 << h
 	c.hubs.slots[h].sets |= sets
-	c.hubs.slots[h].unseeded = 0
+	c.hubs.slots[h].use = hubUse{}
 	for ; sets != 0; sets &= sets - 1 {
 		c.hubSeeds[sets.First()] |= 1 << h
 	}
@@ -181,31 +181,9 @@ func (c *Cover) useHub(u graph.Node) int {
 	}
 	h := c.hubOf(u)
 	if h >= 0 {
-		c.hubs.slots[h].idle = 0
+		c.hubs.slots[h].use.idle = 0
 	}
 	return h
-}
-
-// minHubWalk returns the length from which a walk costs more than a pass over
-// the regions.
-func (c *Cover) minHubWalk() int { return max(c.hubReach, len(c.partition.regions)/8) }
-
-func (c *Cover) noteWalk(u graph.Node, length int) {
-	if c.hasHubs && length >= c.minHubWalk() && len(c.longWalks) < 4*maxSlots && c.earlier.keepsWalking(u) {
-		c.longWalks = append(c.longWalks, Candidate{Node: u, Key: length})
-	}
-}
-
-// noteSeed notes a walked seed as a hub to be. Gains are recorded only for sets of hubs,
-// so where ticks change little, even a small seed is worth a slot.
-func (c *Cover) noteSeed() {
-	length, least := len(c.bfs.ball), c.hubReach
-	if c.earlier.slow {
-		length, least = length+c.relayDegrees(c.bfs.relays), least/8
-	}
-	if c.hasHubs && length >= least && len(c.largeSeeds) < 4*maxSlots {
-		c.largeSeeds = append(c.largeSeeds, Candidate{Node: c.node, Key: length})
-	}
 }
 
 // Evaluate finds u's marginal gain for each of the asked sets. For a hub it takes

@@ -23,8 +23,8 @@ type earlierGains struct {
 type gainRecords struct {
 	grown   int    // no fewer than the nodes that have entered its reach
 	used    uint64 // the last tick that asked
-	walked  uint64 // the last tick that needed its gain all the same
-	streak  int    // how many ticks before that one did, in a row
+	walked  uint64 // the last tick that needed a long walk all the same
+	excess  int    // what such walks have cost of late, beyond the upkeep of a hub
 	dense   bool   // whether it is in a dense cluster
 	records []gainRecord
 }
@@ -52,12 +52,6 @@ func (e *earlierGains) find(u graph.Node) *gainRecords {
 	return e.nodes[u]
 }
 
-// keepsWalking reports whether u has no records, or needs a walk tick after tick in spite of them.
-func (e *earlierGains) keepsWalking(u graph.Node) bool {
-	r := e.find(u)
-	return r == nil && !e.slow || r != nil && r.streak >= maxIdle
-}
-
 // recordOf returns u's records after a walk that followed some edges and found some nodes,
 // or nil if it is not worth any. Within a dense cluster it is, even if ticks change much.
 func (c *Cover) recordOf(u graph.Node, cost, found int) *gainRecords {
@@ -74,9 +68,6 @@ func (c *Cover) recordOf(u graph.Node, cost, found int) *gainRecords {
 		r = &gainRecords{used: e.tick, dense: cost >= denseWalk*found}
 		e.nodes[u] = r
 		e.filter.add([]graph.Node{u % filterBits})
-	}
-	if r != nil && r.walked != e.tick {
-		r.streak, r.walked = (r.streak+1)*oneIf(r.walked+1 == e.tick), e.tick
 	}
 	return r
 }

@@ -4,35 +4,16 @@ import (
 	"slices"
 
 	"github.com/clout/clout/internal/algo/dense"
-
 	"github.com/clout/clout/internal/algo/graph"
-)
-
-// The choice of hubs affects time only. For more than two hops there are none:
-// a lost edge can cut off anything downstream, which takes a walk to find out.
-const (
-	// hubReach is the shortest walk that makes a node a hub.
-	hubReach = 128
-	// maxIdle is the number of ticks for which a hub is kept without being needed.
-	maxIdle = 8
-	// maxUnseeded is the number of ticks after which a hub that is no seed must show again
-	// that it is worth keeping.
-	maxUnseeded = 128
-	// upkeepCost is the cost of a change to a hub's reach, in steps of a walk.
-	upkeepCost = 4
-	// maxChurn is the share of edges that can change in a tick before walking
-	// again costs less than keeping up.
-	maxChurn = 1.0 / 6
 )
 
 // A hub is a node of the live graph whose reach is kept up to date as edges come
 // and go, because it was costly to walk.
 type hub struct {
-	node     graph.Node
-	reach    int
-	idle     int  // ticks since it was last asked about
-	unseeded int  // ticks since it was last a seed
-	sets     Sets // of which it is a seed
+	node  graph.Node
+	reach int
+	sets  Sets // of which it is a seed
+	use   hubUse
 
 	since uint64 // the tick at which it became a hub
 	lost  int    // how often a node has left its reach since
@@ -109,42 +90,6 @@ func (c *Cover) updateHubs(edges []graph.Edge, by int32, changed int) {
 	default:
 		c.updateRemoved(edges)
 	}
-}
-
-func (c *Cover) tooMuchChurn(changed int) bool {
-	return float64(changed) > c.hubs.maxChurn*float64(c.graph.Edges())
-}
-
-// chooseHubs reconsiders who the hubs are, after a tick.
-func (o *Oracle) chooseHubs(changed int) {
-	c := &o.Cover
-	if c.tooMuchChurn(changed) {
-		c.longWalks, c.largeSeeds = c.longWalks[:0], c.largeSeeds[:0]
-	}
-	for s := c.hubs.active; s != 0; s &= s - 1 {
-		h := &c.hubs.slots[s.first()]
-		h.idle++
-		h.unseeded++
-		if h.idle > maxIdle || h.unseeded > maxUnseeded || h.reach <= c.minHubWalk()/2 && h.unseeded > maxIdle || c.out.Degree(h.node) == 0 {
-			c.dropHub(s.first())
-		}
-	}
-	// A walk skips what the seeds cover, and so may cost less than following all of a reach.
-	o.shareBounds(&o.predecessors)
-	pays := func(walk Candidate) bool {
-		return float64(walk.Key) >= c.hubs.upkeepCost*float64(o.boundOf(walk.Node))*float64(changed)/float64(c.graph.Edges())
-	}
-	for _, walk := range c.largeSeeds {
-		if pays(walk) {
-			c.addHub(walk, true)
-		}
-	}
-	for _, walk := range c.longWalks {
-		if pays(walk) {
-			c.addHub(walk, false)
-		}
-	}
-	c.longWalks, c.largeSeeds = c.longWalks[:0], c.largeSeeds[:0]
 }
 
 func (c *Cover) updateRemoved(edges []graph.Edge) {
@@ -261,30 +206,11 @@ func (c *Cover) reaches(u, w graph.Node) bool {
 		c.hops == 2 && slices.ContainsFunc(c.out.Slots(u), func(v graph.Node) bool { return v != 0 && c.graph.Has(v, w) })
 }
 
-// addHub makes a node a hub if a slot is free, or if it can replace a hub of at most half
-// its size. A seed may replace any hub that has not been one of late.
-func (c *Cover) addHub(candidate Candidate, seed bool) {
-	if c.out.Degree(candidate.Node) == 0 || c.hubOf(candidate.Node) >= 0 {
-		return
-	}
-	h := (^c.hubs.active).first()
-	if h == maxSlots {
-		for i, other := range c.hubs.slots {
-			if other.unseeded > maxIdle && (h == maxSlots || other.reach < c.hubs.slots[h].reach) {
-				h = i
-			}
-		}
-		if h == maxSlots || !seed && 2*c.hubs.slots[h].reach > candidate.Key {
-			return
-		}
-		c.dropHub(h)
-	}
+// addHub makes a node the hub in a free slot.
+func (c *Cover) addHub(h int, u graph.Node) {
 	c.hubs.slots = dense.Extend(c.hubs.slots, h+1)
-	c.hubs.slots[h], c.hubs.active = hub{node: candidate.Node, since: c.earlier.tick}, c.hubs.active|1<<h
-	if !seed {
-		c.hubs.slots[h].unseeded = maxIdle
-	}
-	c.walk(candidate.Node)
+	c.hubs.slots[h], c.hubs.active = hub{node: u, since: c.earlier.tick}, c.hubs.active|1<<h
+	c.walk(u)
 	for i, v := range c.bfs.ball {
 		c.join(v, 1<<h, slotSet(oneIf(i < c.bfs.inner))<<h)
 	}

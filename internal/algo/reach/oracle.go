@@ -11,8 +11,9 @@
 //     computed again after every change (bounds.go, components.go).
 //   - Hubs. The candidates that are tried tend to be the same large accounts tick
 //     after tick. For one or two hops, the sets that up to 64 of them reach are kept
-//     up to date (hubs.go) as a partition into regions (regions.go). A hub's gain
-//     is then a sum over regions, and under greedy a subtraction (single.go).
+//     up to date (hubs.go, hub_choice.go) as a partition into regions (regions.go).
+//     A hub's gain is then a sum over regions, and under greedy a subtraction
+//     (single.go).
 //   - Relays. An account with many sources and many targets makes each of those
 //     sources a candidate with a long walk. For two hops, the targets of up to 64
 //     such accounts are regions too (relays.go), and their sources are ruled out

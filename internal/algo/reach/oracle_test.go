@@ -200,7 +200,7 @@ func TestSievesEqualTheModels(t *testing.T) {
 func TestEarlierGainsFollowAStar(t *testing.T) {
 	for _, recorded := range []int{3, 40} {
 		o := NewOracle(graph.New(false), 2)
-		o.Cover.hubReach, o.Cover.maxSlowChurn, o.Cover.hubs.maxChurn, o.Cover.hubs.upkeepCost = 4, 1, 1, math.Inf(1)
+		o.Cover.hubReach, o.Cover.maxSlowChurn, o.Cover.hubs.maxChurn, o.Cover.hubs.upkeepCost = 4, 1, 1, 1e6
 		for tick := range int64(6) {
 			var pairs []string
 			for i := range 40 {

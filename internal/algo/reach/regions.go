@@ -39,8 +39,7 @@ type region struct {
 // A partition is the regions. Each node's mark names its own.
 type partition struct {
 	regions []region
-	index   map[signature]uint32
-	recent  *[1 << recentBits]uint32 // a direct-mapped cache of index
+	index   regionIndex
 	free    dense.FreeList[uint32]
 	blocks  []regionBlock // for each 64 regions, but for those that were split off
 
@@ -49,10 +48,11 @@ type partition struct {
 	chosen []uint32     // a buffer for regionsOf
 }
 
-const recentBits = 10
-
 // A regionBlock says which of 64 regions each hub and each relay has, by one bit each.
-type regionBlock struct{ hubs, relays [maxSlots]uint64 }
+type regionBlock struct {
+	hubs, relays [maxSlots]uint64
+	covered      uint64 // some of those that set 0 covers, which spares reading them
+}
 
 // toggle enters a region in its block, or takes it out.
 func (p *partition) toggle(i uint32) {
@@ -95,7 +95,7 @@ func (c *Cover) move(v graph.Node, to signature) {
 	if *at != 0 {
 		from.size--
 		if from.size == 0 {
-			delete(p.index, from.signature)
+			p.index.remove(p.regions, *at)
 			p.toggle(*at)
 			*from = region{}
 			p.free.Put(*at)
@@ -110,21 +110,14 @@ func (c *Cover) move(v graph.Node, to signature) {
 
 // regionOf returns the region with a signature, and opens it if need be.
 func (p *partition) regionOf(s signature) uint32 {
-	if p.index == nil { // most graphs are too small ever to need these
-		p.index, p.recent = map[signature]uint32{}, new([1 << recentBits]uint32)
-	}
-	recent := &p.recent[(s.hubs*0x9e3779b97f4a7c15+s.near*0x94d049bb133111eb+s.relays*0xbf58476d1ce4e5b9)>>(64-recentBits)]
-	if p.regions[*recent].signature == s {
-		return *recent
-	}
-	i, ok := p.index[s]
-	if !ok {
+	i := p.index.find(p.regions, s)
+	if i == 0 {
 		i = p.free.Take(len(p.regions))
 		p.regions = dense.Extend(p.regions, int(i)+1)
-		p.regions[i], p.index[s] = region{signature: s, origin: i}, i
+		p.regions[i] = region{signature: s, origin: i}
+		p.index.add(p.regions, i)
 		p.toggle(i)
 	}
-	*recent = i
 	return i
 }
 
@@ -141,6 +134,9 @@ func (p *partition) regionsOf(of signature, asked Sets) []uint32 {
 		}
 		for s := of.relays; s != 0; s &= s - 1 {
 			word |= b.relays[s.first()%maxSlots]
+		}
+		if asked == 1 {
+			word &^= b.covered
 		}
 		for ; word != 0; word &= word - 1 {
 			i := 64*block + bits.TrailingZeros64(word)
@@ -172,9 +168,13 @@ func (p *partition) sum(g *gains, of signature, asked Sets) {
 // coverRegions makes some sets cover the regions of some hubs and relays.
 func (c *Cover) coverRegions(of signature, sets Sets) {
 	c.seeded.relays |= of.relays
-	for _, i := range c.partition.regionsOf(of, sets) {
-		r := &c.partition.regions[i]
+	p := &c.partition
+	for _, i := range p.regionsOf(of, sets) {
+		r := &p.regions[i]
 		r.covered |= sets
+		if r.origin == i {
+			p.blocks[i/64].covered |= uint64(sets&1) << (i % 64)
+		}
 		c.single.count(r)
 	}
 }
@@ -256,6 +256,9 @@ func (c *Cover) uncoverRegions() {
 	}
 	for i := range p.regions {
 		p.regions[i].covered = 0
+	}
+	for i := range p.blocks {
+		p.blocks[i].covered = 0
 	}
 	c.seeded = signature{}
 }
