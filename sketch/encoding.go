@@ -89,9 +89,7 @@ func (s *Sketch) encodeAccount(w *wire.Writer, a *account, targets []dense.ID) {
 	}
 	w.Float(a.degree)
 	w.Len(len(targets))
-	for _, v := range targets {
-		w.Uint(uint64(v))
-	}
+	wire.WriteUints(w, targets)
 	for _, mass := range s.lists.masses(a.list) {
 		w.Float(mass)
 	}
@@ -156,9 +154,7 @@ func (s *Sketch) decodeAccount(r *wire.Reader, u dense.ID, sampled bool) {
 		a.list.packed |= sampledBit
 	}
 	targets, masses := s.lists.targets(&a.list), s.lists.masses(a.list)
-	for i := range targets {
-		targets[i] = dense.ID(r.Index(s.ids.End()))
-	}
+	wire.ReadIndices(r, targets, s.ids.End())
 	for i := range masses {
 		masses[i] = r.Float()
 		if masses[i] < minMass || masses[i] > a.degree {
@@ -175,9 +171,7 @@ func (s *Sketch) decodeReservoir(r *wire.Reader, u dense.ID, n int) {
 	}
 	reservoir := s.newReservoir(u)
 	targets := s.lists.targets(&s.accounts.At(u).list)
-	for i := range targets {
-		targets[i] = dense.ID(r.Index(s.ids.End()))
-	}
+	wire.ReadIndices(r, targets, s.ids.End())
 	for _, v := range targets[:r.Index(n+1)] {
 		bits := r.Uint()
 		mass := float64(math.Float32frombits(uint32(bits)))

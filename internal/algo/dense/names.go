@@ -98,6 +98,17 @@ func (t *names) Bytes(id ID) []byte {
 	return nil
 }
 
+// headFrom returns the head of an account's name from an offset on, which is at most its
+// length. For a name in its cell, that takes no search for the end.
+func (t *names) headFrom(id ID, offset int) uint64 {
+	c := t.cell(id)
+	if c[0] == outOfLine {
+		return head(load(t.text, c)[offset:])
+	}
+	at := min(offset, len(c)-wordSize)
+	return binary.LittleEndian.Uint64(c[at:]) >> (8 * uint(offset-at))
+}
+
 // named reports whether an ID that is in use has a name. It spares the usual names the
 // search for the end of the cell's.
 func (t *names) named(id ID, name string) bool {

@@ -3,6 +3,7 @@ package dense
 import (
 	"bytes"
 	"encoding/binary"
+	"math/bits"
 	"slices"
 
 	"github.com/clout/clout/internal/wire"
@@ -59,14 +60,8 @@ func (t *names) Last(ids []ID, n int) []ID {
 type nameTexts struct{ names *names }
 
 func (t nameTexts) SetKeys(items []Keyed, offset int) {
-	if offset == 0 {
-		for i, item := range items {
-			items[i].Key = t.names.Prefix(ID(item.Item))
-		}
-		return
-	}
 	for i, item := range items {
-		items[i].Key = Key(t.names.Bytes(ID(item.Item))[offset:])
+		items[i].Key = bits.ReverseBytes64(t.names.headFrom(ID(item.Item), offset))
 	}
 }
 

@@ -1,8 +1,6 @@
 package dense
 
-import (
-	"bytes"
-)
+import "bytes"
 
 const (
 	// partitionFrom is the number of names from which sorting them all at once would
@@ -30,7 +28,7 @@ func (t *IDs) partition(ids, spare []ID) (parts [][]ID, offset int) {
 	a := t.alphabetsFrom(offset, min(len(ids)/8, maxBuckets))
 	ends := make([]uint32, a.buckets)
 	for id := range t.All() {
-		spare[id] = a.bucket(head(t.Bytes(id)[offset:]))
+		spare[id] = a.bucket(t.headFrom(id, offset))
 		ends[spare[id]]++
 	}
 	var start, from uint32
@@ -78,7 +76,7 @@ type alphabets struct {
 func (t *IDs) alphabetsFrom(offset, limit int) *alphabets {
 	var used [wordSize][256]bool
 	for id := range t.All() {
-		word := head(t.Bytes(id)[offset:])
+		word := t.headFrom(id, offset)
 		for i := range used {
 			used[i][byte(word)], word = true, word>>8
 		}

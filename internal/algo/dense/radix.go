@@ -8,12 +8,12 @@ type Keyed struct {
 	Item uint32
 }
 
-// sortByKey sorts by key, and keeps the order of equal keys. Spare is scratch
+// SortByKey sorts by key, and keeps the order of equal keys. Spare is scratch
 // space of at least the same length.
 //
 // It is a radix sort from the top. A digit is the highest bits that differ, in
 // up to three runs, since ids use few of the bits in each byte.
-func sortByKey(items, spare []Keyed) {
+func SortByKey(items, spare []Keyed) {
 	if len(items) <= fewItems {
 		insertionSort(items)
 		return
@@ -94,7 +94,7 @@ func (d *digit) sort(items, spare []Keyed, ends []uint32) {
 	for _, end := range ends {
 		if end-start > fewItems {
 			insertionSort(items[from:start])
-			sortByKey(items[start:end], spare)
+			SortByKey(items[start:end], spare)
 			from = end
 		}
 		start = end

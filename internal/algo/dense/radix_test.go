@@ -24,7 +24,7 @@ func TestSortKeyedEqualsAStableSort(t *testing.T) {
 		}
 		want := slices.Clone(got)
 		slices.SortStableFunc(want, func(a, b Keyed) int { return cmp.Compare(a.Key, b.Key) })
-		sortByKey(got, make([]Keyed, len(got)))
+		SortByKey(got, make([]Keyed, len(got)))
 		if !slices.Equal(got, want) {
 			t.Fatalf("round %d, of %d items, is out of order", round, len(got))
 		}

@@ -31,7 +31,7 @@ func SortByText(items, spare []Keyed, texts Texts) { sortFrom(0, items, spare, t
 func sortFrom(offset int, items, spare []Keyed, texts Texts) {
 	texts.SetKeys(items, offset)
 	if !inOrder(items) {
-		sortByKey(items, spare)
+		SortByKey(items, spare)
 	}
 	for start, end := 0, 1; end < len(items); start, end = end, end+1 {
 		key := items[start].Key

@@ -109,8 +109,13 @@ func (a *Adjacency) add(u, v Node, l label) {
 	if class := a.classFor(s.len() + 1); class > s.class() {
 		a.resize(s, class)
 	}
-	a.place(s, v, l)
-	s.packed += one
+	a.put(u, v, l)
+}
+
+// put is add for a set that has room.
+func (a *Adjacency) put(u, v Node, l label) {
+	a.place(&a.sets[u], v, l)
+	a.sets[u].packed += one
 }
 
 func (a *Adjacency) place(s *set, v Node, l label) {

@@ -38,12 +38,13 @@ func (g *Graph) encodedSize(expiries int) int {
 	return g.ids.EncodedSize() + binary.MaxVarintLen64*(1+expiries) + g.ids.Len() + perEdge*g.edges + g.edges/64
 }
 
-// eachSource visits all accounts in order of name, each with its targets in no useful
-// order. A target is its rank and then the index given to its bucket, in 32 bits each.
+// eachSource visits all accounts in order of name, each with its targets in that order
+// too. A target is its rank and then the index given to its bucket, in 32 bits each.
 func (g *Graph) eachSource(numbering dense.Numbering, index []uint32, visit func(u Node, targets []uint64)) {
 	var (
-		ranks   []Node
-		targets []uint64
+		ranks       []Node
+		keys, spare []dense.Keyed
+		targets     []uint64
 	)
 	for group := range slices.Chunk(numbering.Sorted, dense.PrefetchGroup) {
 		g.out.Prefetch(group)
@@ -54,12 +55,19 @@ func (g *Graph) eachSource(numbering dense.Numbering, index []uint32, visit func
 		numbering.Translate(ranks)
 		rest := ranks
 		for _, u := range group {
-			targets = targets[:0]
 			labels := g.out.labels(u)
+			keys, targets = dense.Extend(keys[:0], len(labels)), targets[:0]
+			n := 0
 			for i, bucket := range labels {
-				if rest[i] != 0 {
-					targets = append(targets, uint64(rest[i])<<32|uint64(index[bucket]))
-				}
+				keys[n] = dense.Keyed{Key: uint64(rest[i]), Item: uint32(bucket)}
+				n += int(min(rest[i], 1)) // an empty slot is written over
+			}
+			if n > 1 {
+				spare = dense.Extend(spare, n)
+				dense.SortByKey(keys[:n], spare)
+			}
+			for _, k := range keys[:n] {
+				targets = append(targets, k.Key<<32|uint64(index[k.Item]))
 			}
 			rest = rest[len(labels):]
 			visit(u, targets)
@@ -67,15 +75,18 @@ func (g *Graph) eachSource(numbering dense.Numbering, index []uint32, visit func
 	}
 }
 
-// encodeTargets writes targets that are each a rank and then an index, in 32 bits each.
+// encodeTargets writes ascending targets that are each a rank and then an index, in 32
+// bits each.
 func encodeTargets(w *wire.Writer, targets []uint64) {
-	slices.Sort(targets)
 	w.Len(len(targets))
-	next := uint64(1)
-	for _, t := range targets {
-		w.Uint(t>>32 - next)
-		w.Uint(uint64(uint32(t)))
-		next = t>>32 + 1
+	next := uint32(1)
+	for group := range slices.Chunk(targets, 16) {
+		var numbers [32]uint32
+		for i, t := range group {
+			numbers[2*i], numbers[2*i+1] = uint32(t>>32)-next, uint32(t)
+			next = uint32(t>>32) + 1
+		}
+		wire.WriteUints(w, numbers[:2*len(group)])
 	}
 }
 
@@ -112,16 +123,25 @@ func Decode(r *wire.Reader, undirected bool) *Graph {
 
 // decodeEdges passes the edges on in groups, each edge with its bucket.
 func (g *Graph) decodeEdges(r *wire.Reader, take func([]Edge, []label)) {
-	size := min(dense.PrefetchGroup, r.Left())
-	edges, buckets, nodes := make([]Edge, 0, size), make([]label, 0, size), g.ids.Len()
+	size, nodes := min(dense.PrefetchGroup, r.Left()), g.ids.Len()
+	edges, buckets, numbers := make([]Edge, 0, size), make([]label, 0, size), make([]Node, 2*size)
 	for u := Node(1); int(u) <= nodes && r.Err() == nil; u++ {
 		var v Node
-		for range r.Len() {
-			v += 1 + Node(r.Index(nodes-int(v)))
-			if v == u {
-				r.Fail("a self-loop")
+		for left := r.Len(); left > 0; {
+			n := min(left, size-len(edges))
+			left -= n
+			wire.ReadIndices(r, numbers[:2*n], max(nodes, len(g.buckets.all)))
+			for i := range n {
+				skipped, bucket := numbers[2*i], numbers[2*i+1]
+				if int(skipped) >= nodes-int(v) || int(bucket) >= len(g.buckets.all) {
+					r.Fail("an edge with an unknown target or expiry")
+				}
+				v += 1 + skipped
+				if v == u {
+					r.Fail("a self-loop")
+				}
+				edges, buckets = append(edges, Edge{u, v}), append(buckets, bucket)
 			}
-			edges, buckets = append(edges, Edge{u, v}), append(buckets, label(r.Index(len(g.buckets.all))))
 			if r.Err() != nil {
 				return
 			}
@@ -149,19 +169,15 @@ func (g *Graph) countEdges(edges []Edge, buckets []label) {
 // fill puts edges that were counted in their sets and queues.
 func (g *Graph) fill(edges []Edge, buckets []label) {
 	for i, e := range edges {
-		g.out.add(e.Source, e.Target, buckets[i])
+		g.out.put(e.Source, e.Target, buckets[i])
 		g.buckets.enqueue(buckets[i], e)
 	}
 	if g.undirected {
 		return
 	}
-	g.nodes = g.nodes[:0]
+	g.prefetchSources(edges)
 	for _, e := range edges {
-		g.nodes = append(g.nodes, e.Target)
-	}
-	g.in.Prefetch(g.nodes)
-	for _, e := range edges {
-		g.in.add(e.Target, e.Source, 0)
+		g.in.put(e.Target, e.Source, 0)
 	}
 }
 

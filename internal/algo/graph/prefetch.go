@@ -24,13 +24,27 @@ func (g *Graph) prefetchEdges(group []Edge) {
 			sum += uint32(slots[i] + slots[i+s.size()])
 		}
 	}
-	if in.slots.Slots() > 0 {
+	dense.KeepReads(sum + in.touchSources(group))
+}
+
+// prefetchSources is prefetchEdges for the targets' side alone.
+func (g *Graph) prefetchSources(group []Edge) {
+	var sum uint32
+	for _, e := range group {
+		sum += g.in.sets[e.Target].packed
+	}
+	dense.KeepReads(sum + g.in.touchSources(group))
+}
+
+// touchSources reads the slot in which each edge's target has its source, or will have.
+func (a *Adjacency) touchSources(group []Edge) (sum uint32) {
+	if a.slots.Slots() > 0 {
 		for _, e := range group {
-			s := in.sets[e.Target]
-			sum += uint32(in.slots.From(s.startOrZero())[s.home(e.Source)])
+			s := a.sets[e.Target]
+			sum += uint32(a.slots.From(s.startOrZero())[s.home(e.Source)])
 		}
 	}
-	dense.KeepReads(sum)
+	return sum
 }
 
 // startOrZero returns where the table starts, or 0 without one. It has no branch,

@@ -149,7 +149,6 @@ func (t *Tally) Encode(w *wire.Writer, n dense.Numbering) {
 	w.Grow(total * (2*wire.UintSize(uint64(g.ids.Len())) + wire.UintSize(2*uint64(g.NextExpiry())) + 1))
 	w.Len(total)
 	g.eachSource(n, labels, func(u Node, targets []uint64) {
-		slices.Sort(targets)
 		for _, target := range targets {
 			e := Edge{n.Rank[u], Node(target >> 32)}
 			if len(held) == 0 || held[0].value.edge != e {
