@@ -33,5 +33,9 @@ func (b *bench) mergers(ctx context.Context) error {
 	one, four, oneCore := costs[0], costs[1], costs[2]
 	fmt.Printf("  -> four mergers on two cores give %.2fx the throughput of one on two cores, and %.2fx that of one on one core (%.2fx with the servers' share aside)\n",
 		float64(one.wall)/float64(four.wall), float64(oneCore.wall)/float64(four.wall), float64(oneCore.wall)/float64(four.alone))
+	for i, name := range []string{"one merger", "four mergers"} {
+		c := costs[i]
+		fmt.Printf("  -> with %s, the servers take %.2f s of CPU time, and %.2f cores are busy\n", name, c.others().Seconds(), float64(c.cpu+c.others())/float64(c.wall))
+	}
 	return nil
 }

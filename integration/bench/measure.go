@@ -30,6 +30,9 @@ func (c cost) String() string {
 	return fmt.Sprintf("CPU %6.2f s  wall %6.2f s  peak %5d MB  stolen %2.0f%%", c.cpu.Seconds(), c.wall.Seconds(), c.peak>>20, 100*c.stolen)
 }
 
+// others returns the CPU time that other processes took meanwhile.
+func (c cost) others() time.Duration { return (c.wall - c.alone) * time.Duration(runtime.NumCPU()) }
+
 // against prints c as a multiple of another cost.
 func (c cost) against(what string, base cost) {
 	fmt.Printf("  -> %s: CPU %.2fx, wall %.2fx, memory %.2fx\n",
