@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kmsg"
@@ -63,8 +64,8 @@ var noSequence = sequence{-1, -1, -1}
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// encodeBatch writes records as one uncompressed batch.
-func encodeBatch(records []event.Record, at time.Time, seq sequence) []byte {
+// encodeBatch writes records as one uncompressed batch, into the buffer if that has room.
+func encodeBatch(buffer []byte, records []event.Record, at time.Time, seq sequence) []byte {
 	size := recordsAt
 	for _, r := range records {
 		size += recordSize(r)
@@ -74,13 +75,17 @@ func encodeBatch(records []event.Record, at time.Time, seq sequence) []byte {
 		ProducerID: seq.producer, ProducerEpoch: seq.epoch, FirstSequence: seq.first,
 		LastOffsetDelta: int32(len(records) - 1), NumRecords: int32(len(records)),
 	}
-	batch := header.AppendTo(make([]byte, 0, size))
-	var scratch []byte
+	batch := header.AppendTo(slices.Grow(buffer[:0], size))
+	var (
+		scratch []byte
+		headers []kmsg.Header
+	)
 	for i, r := range records {
-		record := kmsg.Record{OffsetDelta: int32(i), Key: r.Key, Value: r.Value}
+		headers = headers[:0]
 		for _, h := range r.Headers {
-			record.Headers = append(record.Headers, kmsg.Header(h))
+			headers = append(headers, kmsg.Header(h))
 		}
+		record := kmsg.Record{OffsetDelta: int32(i), Key: r.Key, Value: r.Value, Headers: headers}
 		// A record begins with its length, here a zero of one byte, which is replaced.
 		scratch = record.AppendTo(scratch[:0])
 		batch = append(binary.AppendVarint(batch, int64(len(scratch)-1)), scratch[1:]...)

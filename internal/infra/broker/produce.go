@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -14,6 +15,8 @@ import (
 
 // batchBytes stays under Kafka's default limit of 1 MiB for a batch.
 const batchBytes = 900 << 10
+
+var batchBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // A broker refuses a request above its socket.request.max.bytes by hanging up.
 // Size is blamed when it does so this many times in a row, to a batch of at least
@@ -46,7 +49,12 @@ func (c *Client) produce(ctx context.Context, topic string, partition int, recor
 		}
 	}
 	for {
-		next, err = c.writeBatch(ctx, topic, partition, encodeBatch(records[:n], time.Now(), seq), tries)
+		batch := batchBuffers.Get().(*[]byte)
+		*batch = encodeBatch(*batch, records[:n], time.Now(), seq)
+		next, err = c.writeBatch(ctx, topic, partition, *batch, tries)
+		if err == nil { // a request that was given up may still be reading it
+			batchBuffers.Put(batch)
+		}
 		if n == 1 || !TooLarge(err) && !errors.Is(err, ErrHangsUp) {
 			break
 		}

@@ -40,6 +40,10 @@ type publisher struct {
 	// unfinished says that output was given up part way. The role's state is
 	// then ahead of the topics, and must not be saved.
 	unfinished bool
+
+	// These are reused by publishChanges, which has records for each partition.
+	records [][]event.Record
+	keys    []byte
 }
 
 func (p *publisher) publish(ctx context.Context, out core.Output) error {
@@ -86,9 +90,20 @@ func (p *publisher) publishSummaries(ctx context.Context, out core.Output) error
 
 func (p *publisher) publishChanges(ctx context.Context, out core.Output) error {
 	partitions := p.topics.Output.Numbers()
-	records, signature := make([][]event.Record, len(partitions)), []event.Header{p.signature}
+	if len(p.records) != len(partitions) || cap(p.keys) > 4*len(p.keys)+4096 { // a burst leaves them oversized
+		p.records, p.keys = make([][]event.Record, len(partitions)), nil
+	}
+	records, signature := p.records, []event.Header{p.signature}
+	defer func() {
+		for i := range records {
+			clear(records[i])
+			records[i] = records[i][:0]
+		}
+	}()
+	p.keys = p.keys[:0]
 	for _, m := range out.Changes {
-		r := event.Record{Key: []byte(m.Key), Value: m.Value, Headers: signature}
+		p.keys = append(p.keys, m.Key...)
+		r := event.Record{Key: p.keys[len(p.keys)-len(m.Key):], Value: m.Value, Headers: signature}
 		if m.Value == nil {
 			r.Headers = []event.Header{p.signature, header(change.SeqHeader, strconv.FormatUint(m.Seq, 10))}
 		}
