@@ -176,7 +176,7 @@ func TestALaterVersionBeginsOnlyAfterRecovery(t *testing.T) {
 	if !slices.EqualFunc(summaries[:len(old)], old, bytes.Equal) {
 		t.Error("the summaries that were published are not repeated")
 	}
-	if first, err := decodeSummary(summaries[len(old)], nil); err != nil || first.version != tick.Version2 || !first.decided || first.offset != 80 {
+	if first, err := new(summaryDecoder).decode(summaries[len(old)]); err != nil || first.version != tick.Version2 || !first.decided || first.offset != 80 {
 		t.Errorf("they are followed by %+v, error %v", first, err)
 	}
 }
@@ -186,7 +186,7 @@ func TestALaterVersionIsNotTakenForDamage(t *testing.T) {
 	_, _, workerErr := RestoreWorker(testConfig(1), inputOf(0), later)
 	_, mergerErr := RestoreMerger(testConfig(1), 0, later)
 	_, decisionErr := DecodeDecision(later)
-	_, summaryErr := decodeSummary(later, nil)
+	_, summaryErr := new(summaryDecoder).decode(later)
 	for i, err := range []error{workerErr, mergerErr, decisionErr, summaryErr} {
 		if !errors.Is(err, wire.ErrVersion) {
 			t.Errorf("format %d: error %v", i, err)
@@ -224,7 +224,7 @@ func FuzzSummary(f *testing.F) {
 	cfg.Revisions[0] = ranking.Rules{Tick: cfg.Revisions[0].Tick}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		stable(t, data, func(data []byte) ([]byte, error) {
-			s, err := decodeSummary(data, nil)
+			s, err := new(summaryDecoder).decode(data)
 			return s.encode(), err
 		})
 		m, err := NewMerger(cfg, 0)

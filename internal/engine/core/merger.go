@@ -6,7 +6,6 @@ import (
 
 	"github.com/clout/clout/internal/engine/ranking"
 	"github.com/clout/clout/internal/engine/tick"
-	"github.com/clout/clout/tracker"
 )
 
 // ErrSummariesLost says that a partition's log lacks summaries that the merger needs.
@@ -30,7 +29,7 @@ type Merger struct {
 	logs     []summaryLog
 	queue    *tick.Queue
 	rankings *ranking.Set
-	buffer   []tracker.Interaction // for one summary
+	decoder  summaryDecoder
 }
 
 type summaryLog struct {
@@ -83,8 +82,7 @@ func (m *Merger) Wants() int {
 // Revising is true. After ErrUnknownRevision the merger is as it was.
 func (m *Merger) Take(offset int64, data []byte) error {
 	p := m.Wants()
-	s, err := decodeSummary(data, m.buffer)
-	m.buffer = s.interactions
+	s, err := m.decoder.decode(data)
 	log := &m.logs[p]
 	switch {
 	case err != nil:
@@ -125,7 +123,7 @@ func (m *Merger) closeTicks() {
 	}
 }
 
-// Drain returns the changes since the last call.
+// Drain returns the changes since the last call. They are valid until its next step.
 func (m *Merger) Drain() Output { return Output{Changes: m.rankings.Drain()} }
 
 // Republish puts the last change of each list into the output again.

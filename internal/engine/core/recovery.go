@@ -30,7 +30,7 @@ func (w *Worker) LoadJournal(published int64, decisions []Decision) {
 // fills in what a failover took from the journal, and lets the worker check
 // that it tells the same history again.
 func (w *Worker) LoadSummary(data []byte) error {
-	s, err := decodeSummary(data, nil)
+	s, err := new(summaryDecoder).decode(data)
 	if err != nil || s.seq < w.chains[0].seq {
 		return err
 	}

@@ -54,6 +54,9 @@ func (w *Worker) share(batch tick.Batch) []summary {
 	for _, b := range batch.Streams {
 		if rules.Merges(b.Stream.Selector) {
 			s := &shares[ranking.MergerOf(b.Stream, len(shares))]
+			if s.streams == nil {
+				s.streams = make([]tick.Part, 0, min(len(batch.Streams), len(batch.Streams)/len(shares)*5/4+4))
+			}
 			s.streams = append(s.streams, tick.Part{Stream: b.Stream, Interactions: b.Batch.Interactions()})
 		}
 	}

@@ -82,7 +82,11 @@ func digest(b tracker.Batch) uint32 {
 }
 
 func (s summary) encode() []byte {
-	w := wire.Writer{Buf: make([]byte, 0, 48+20*len(s.interactions)+40*len(s.streams))}
+	interactions := len(s.interactions)
+	for i := range s.streams {
+		interactions += len(s.streams[i].Interactions)
+	}
+	w := wire.Writer{Buf: make([]byte, 0, 48+22*interactions+16*len(s.streams))}
 	w.Uint(uint64(s.version))
 	s.chainPosition.encode(&w)
 	w.Int(s.offset)
@@ -106,8 +110,13 @@ func (s summary) encode() []byte {
 	return w.Buf
 }
 
-// decodeSummary puts the interactions in the buffer, if that has room.
-func decodeSummary(data []byte, buffer []tracker.Interaction) (summary, error) {
+// A summaryDecoder holds buffers, so each summary is valid until the next.
+type summaryDecoder struct {
+	interactions []tracker.Interaction
+	parts        tick.PartDecoder
+}
+
+func (d *summaryDecoder) decode(data []byte) (summary, error) {
 	r := wire.NewReader(data)
 	s := summary{version: readVersion(r), chainPosition: decodeChainPosition(r), offset: r.Int(), partitions: r.Index(maxPartitions), decided: r.Bool()}
 	if s.decided {
@@ -117,9 +126,10 @@ func decodeSummary(data []byte, buffer []tracker.Interaction) (summary, error) {
 		s.wallClock = r.Int()
 	}
 	s.through, s.tick = r.Int(), r.Int()
-	s.interactions, s.digest = tick.DecodeInteractions(r, s.tick, buffer), uint32(r.Uint())
+	s.interactions, s.digest = tick.DecodeInteractions(r, s.tick, d.interactions), uint32(r.Uint())
+	d.interactions = s.interactions
 	if s.version != tick.Version1 {
-		s.revision, s.streams = r.Index(maxRevisions), tick.DecodeParts(r, s.tick)
+		s.revision, s.streams = r.Index(maxRevisions), d.parts.Decode(r, s.tick)
 	}
 	s.updates = decodeUpdates(r, s.version)
 	if err := r.Close(); err != nil {

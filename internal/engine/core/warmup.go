@@ -102,7 +102,7 @@ func (u *WarmUp) Wants() (worker int, end int64, ok bool) {
 // TakeSummary takes in the wanted worker's next summary.
 func (u *WarmUp) TakeSummary(data []byte) error {
 	log := u.wanted
-	s, err := decodeSummary(data, nil)
+	s, err := new(summaryDecoder).decode(data)
 	if err != nil || s.seq < log.next {
 		return err
 	}

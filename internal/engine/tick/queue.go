@@ -20,6 +20,7 @@ type Queue struct {
 	spare  []tracker.Interaction // the memory of the last tick closed, for the next
 	// spareStreams is the same for its streams.
 	spareStreams streams
+	sorter       sorter
 }
 
 type openTick struct {
@@ -149,11 +150,11 @@ func (q *Queue) search(tick int64) (i int, found bool) {
 }
 
 // Close closes the ticks through the given one. It yields a batch for each that
-// holds something. The batches are valid until something is added.
+// holds something. The batches are valid until something is added, or the next Close.
 func (q *Queue) Close(through int64) iter.Seq[Batch] {
 	return func(yield func(Batch) bool) {
 		q.closed = max(q.closed, through)
-		for len(q.open) > 0 && q.open[0].tick <= through {
+		for first := true; len(q.open) > 0 && q.open[0].tick <= through; first = false {
 			t := q.open[0]
 			q.open[0] = openTick{}
 			q.open, q.held = q.open[1:], q.held-t.held
@@ -161,7 +162,10 @@ func (q *Queue) Close(through int64) iter.Seq[Batch] {
 			if cap(t.interactions) <= 4*len(t.interactions)+64 {
 				q.spare = t.interactions[:0]
 			}
-			batches := t.streams.batches(t.tick)
+			if !first || cap(q.sorter.interactions) > 4*len(t.streams.interactions)+64 {
+				q.sorter = sorter{} // the batch before has its buffers, or they are oversized
+			}
+			batches := q.sorter.batches(&t.streams, t.tick)
 			if cap(t.streams.interactions) <= 4*len(t.streams.interactions)+64 {
 				q.spareStreams = t.streams.emptied()
 			}

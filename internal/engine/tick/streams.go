@@ -2,8 +2,6 @@ package tick
 
 import (
 	"cmp"
-	"encoding/binary"
-	"iter"
 	"slices"
 	"strings"
 
@@ -107,63 +105,7 @@ func (s *streams) copyTo(others *streams, pick func(event.Stream) bool) {
 	}
 }
 
-// sorted yields a copy of each stream's interactions, by selector and group.
-func (s *streams) sorted() iter.Seq2[event.Stream, []tracker.Interaction] {
-	return func(yield func(event.Stream, []tracker.Interaction) bool) {
-		list, order := make([]tracker.Interaction, 0, len(s.interactions)), s.order()
-		for i, key := range order {
-			r := &s.runs[key.run]
-			list = append(list, s.interactions[r.from:r.to]...)
-			if i+1 < len(order) && order[i+1].prefix == key.prefix && s.runs[order[i+1].run].stream == r.stream {
-				continue
-			}
-			if !yield(r.stream, slices.Clip(list)) {
-				return
-			}
-			list = list[len(list):]
-		}
-	}
-}
-
-// A runKey decides most comparisons of two runs without reading their names.
-type runKey struct {
-	selector event.Selector
-	prefix   [2]uint64 // the group's first bytes
-	run      int
-}
-
-// order returns the runs by selector, group and arrival.
-func (s *streams) order() []runKey {
-	keys := make([]runKey, len(s.runs))
-	for i := range s.runs {
-		var prefix [16]byte
-		stream := &s.runs[i].stream
-		copy(prefix[:], stream.Group)
-		keys[i] = runKey{stream.Selector, [2]uint64{binary.BigEndian.Uint64(prefix[:]), binary.BigEndian.Uint64(prefix[8:])}, i}
-	}
-	slices.SortFunc(keys, func(a, b runKey) int {
-		switch {
-		case a.selector != b.selector:
-			return cmp.Compare(a.selector, b.selector)
-		case a.prefix[0] != b.prefix[0]:
-			return cmp.Compare(a.prefix[0], b.prefix[0])
-		case a.prefix[1] != b.prefix[1]:
-			return cmp.Compare(a.prefix[1], b.prefix[1])
-		}
-		return cmp.Or(strings.Compare(s.runs[a.run].stream.Group, s.runs[b.run].stream.Group), a.run-b.run)
-	})
-	return keys
-}
-
-func (s *streams) batches(tick int64) []StreamBatch {
-	batches := make([]StreamBatch, 0, len(s.runs))
-	for stream, interactions := range s.sorted() {
-		if b := tracker.NewBatch(tick, interactions); len(b.Interactions()) > 0 {
-			batches = append(batches, StreamBatch{stream, b})
-		}
-	}
-	return batches
-}
+func (s *streams) batches(tick int64) []StreamBatch { return new(sorter).batches(s, tick) }
 
 // A Part is some of one stream's interactions in one tick.
 type Part struct {
@@ -190,13 +132,17 @@ func EncodeParts(w *wire.Writer, tick int64, parts []Part) {
 // MaxPartOverhead bounds the bytes that EncodeParts spends on a part, besides its interactions.
 func MaxPartOverhead(stream event.Stream) int { return len(stream.Group) + 24 }
 
-// DecodeParts reads what EncodeParts wrote.
-func DecodeParts(r *wire.Reader, tick int64) []Part {
-	parts := make([]Part, r.Len())
-	var (
-		selector event.Selector
-		room     []tracker.Interaction // shared by many parts, as most are short
-	)
+// A PartDecoder holds buffers, so each result is valid until the next.
+type PartDecoder struct {
+	parts        []Part
+	interactions []tracker.Interaction
+}
+
+// Decode reads what EncodeParts wrote.
+func (d *PartDecoder) Decode(r *wire.Reader, tick int64) []Part {
+	n, total := r.Len(), 0
+	parts, room := slices.Grow(d.parts[:0], n)[:n], d.interactions
+	var selector event.Selector
 	for i := range parts {
 		if r.Bool() {
 			selector = event.Selector(r.Uint())
@@ -205,24 +151,29 @@ func DecodeParts(r *wire.Reader, tick int64) []Part {
 			r.Fail("a stream without a selector")
 		}
 		if len(room) == 0 {
-			room = make([]tracker.Interaction, min(len(parts)-i, 512))
+			room = make([]tracker.Interaction, min(len(parts)-i, 512)) // shared by many parts, as most are short
 		}
 		parts[i] = Part{event.Stream{Selector: selector, Group: r.SharedText()}, slices.Clip(DecodeInteractions(r, tick, room))}
 		room = room[min(len(room), len(parts[i].Interactions)):]
+		total += len(parts[i].Interactions)
 	}
+	if total > len(d.interactions) {
+		d.interactions = make([]tracker.Interaction, total+total/4)
+	}
+	d.parts = parts
 	return parts
 }
 
 func (s *streams) encode(w *wire.Writer, tick int64) {
 	var parts []Part
-	for stream, interactions := range s.sorted() {
+	for stream, interactions := range new(sorter).sorted(s) {
 		parts = append(parts, Part{stream, interactions})
 	}
 	EncodeParts(w, tick, parts)
 }
 
 func decodeStreams(r *wire.Reader, tick int64) (s streams) {
-	for _, p := range DecodeParts(r, tick) {
+	for _, p := range new(PartDecoder).Decode(r, tick) {
 		s.add(p.Stream, p.Interactions...)
 	}
 	return s
