@@ -4,14 +4,17 @@ import (
 	"encoding/json"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 )
 
 // Encode returns a change's message. Subscribers compare these bytes across runs and
 // releases, so field order and number format are fixed here and not left to a general
 // encoder. Numbers must have been through Round, and AsOf must be in UTC.
-func Encode(c *Change) []byte {
-	b := make([]byte, 0, 256+48*len(c.Top))
+func Encode(c *Change) []byte { return Append(nil, c) }
+
+// Append appends what Encode returns.
+func Append(b []byte, c *Change) []byte {
 	b = strconv.AppendInt(append(b, `{"version":`...), int64(c.Version), 10)
 	b = appendString(append(b, `,"ranking":`...), c.Ranking)
 	b = appendString(append(b, `,"algorithm":`...), c.Algorithm)
@@ -80,10 +83,19 @@ func appendStrings(b []byte, list []string) []byte {
 	return append(b, ']')
 }
 
+// plain holds the bytes that encoding/json always writes as they are.
+var plain = func() (plain [256]bool) {
+	for c := ' '; c <= '~'; c++ {
+		plain[c] = !strings.ContainsRune(`"\<>&`, c)
+	}
+	return plain
+}()
+
 func appendString(b []byte, s string) []byte {
 	for i := range len(s) {
-		if c := s[i]; c < ' ' || c > '~' || c == '"' || c == '\\' || c == '<' || c == '>' || c == '&' {
-			quoted, _ := json.Marshal(s) // a string always encodes
+		if !plain[s[i]] {
+			// A string always encodes. The copy lets callers keep their Change on the stack.
+			quoted, _ := json.Marshal(strings.Clone(s))
 			return append(b, quoted...)
 		}
 	}

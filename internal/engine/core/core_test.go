@@ -45,7 +45,7 @@ func TestWithoutGlobalRankingsSummariesHoldNoInteractions(t *testing.T) {
 	events := sortedEvents(rand.New(rand.NewPCG(1, 1)), 100)
 	out := summarise(t, cfg, events)
 	for _, data := range out.Summaries[0] {
-		if s, err := decodeSummary(data, nil); err != nil || len(s.interactions) > 0 {
+		if s, err := new(summaryDecoder).decode(data); err != nil || len(s.interactions) > 0 {
 			t.Fatalf("summary %+v, error %v", s, err)
 		}
 	}

@@ -148,13 +148,17 @@ func BenchmarkGroups(b *testing.B) {
 	const events = eventsPerTick * benchTicks / 2
 	s := new(groupStream)
 	for _, c := range []struct {
-		algorithm string
-		tick      time.Duration
-	}{{"greedy", time.Minute}, {"greedy", 10 * time.Minute}, {"dds", time.Minute}, {"dds", 10 * time.Minute}} {
-		b.Run(fmt.Sprintf("%s/tick=%vm", c.algorithm, c.tick.Minutes()), func(b *testing.B) {
+		algorithms string
+		tick       time.Duration
+	}{
+		{"greedy", time.Minute}, {"greedy", 10 * time.Minute},
+		{"dds", time.Minute}, {"dds", 10 * time.Minute},
+		{"dds+greedy", time.Minute}, {"dds+greedy", 10 * time.Minute},
+	} {
+		b.Run(fmt.Sprintf("%s/tick=%vm", c.algorithms, c.tick.Minutes()), func(b *testing.B) {
 			measure := func(grouped bool) (all, merger float64) {
 				runtime.GC()
-				a := newBenchApp(b, grouped, 1, c.tick, c.algorithm)
+				a := newBenchApp(b, grouped, 1, c.tick, strings.Split(c.algorithms, "+")...)
 				a.run(b, s, grouped, 0, benchTicks/2)
 				a.workerTime, a.mergerTime, a.changes = 0, 0, 0
 				a.run(b, s, grouped, benchTicks/2, benchTicks)

@@ -188,7 +188,17 @@ func drain(t testing.TB, w *Worker) Output {
 	t.Helper()
 	out, err := w.Drain()
 	check(t, err)
+	out.Changes = copyOf(out.Changes)
 	return out
+}
+
+// copyOf returns messages that outlast their role's next step.
+func copyOf(messages []ranking.Message) []ranking.Message {
+	messages = slices.Clone(messages)
+	for i := range messages {
+		messages[i].Value = slices.Clone(messages[i].Value)
+	}
+	return messages
 }
 
 // merge lets a merger read all that it can of the logs.

@@ -32,7 +32,7 @@ func (c Config) firstVersion() tick.Version { return max(c.Version, tick.Version
 
 // Output is what a worker or a merger has to get done, in the order of the
 // fields, each step acknowledged before the next. A checkpoint may be taken
-// only when nothing is left.
+// only when nothing is left. The role's next step may overwrite the Changes.
 type Output struct {
 	// Published and Decisions go into the journal, under the fence. Published is the
 	// input offset that the rest follows from. It tells the next owner that the

@@ -240,7 +240,7 @@ func (w *world) runUndisturbed() (changes []ranking.Message) {
 		worker := newWorker(w.t, cfg, p)
 		worker.Learn(w.cfg.Revisions)
 		for _, data := range w.summaries[0][p] {
-			s, err := decodeSummary(data, nil)
+			s, err := new(summaryDecoder).decode(data)
 			check(w.t, err)
 			if s.decided {
 				worker.LoadJournal(int64(len(input)), []Decision{s.decision()})
@@ -260,7 +260,7 @@ func (w *world) runUndisturbed() (changes []ranking.Message) {
 	merger, err := NewMerger(cfg, 0)
 	check(w.t, err)
 	for w.mergeOne(merger, logs) {
-		changes = append(changes, merger.Drain().Changes...)
+		changes = append(changes, copyOf(merger.Drain().Changes)...)
 	}
 	return changes
 }

@@ -310,7 +310,7 @@ func (w *world) plan(o *owner, out Output) {
 		}
 	}
 	for batch := range slices.Chunk(out.Changes, 3) {
-		add("change", func() { w.output = append(w.output, batch...) })
+		add("change", func() { w.output = append(w.output, copyOf(batch)...) })
 	}
 	for _, letter := range out.DeadLetters {
 		add("dead letter", func() { w.deadLetters[[2]int64{int64(o.role), letter.Record.Offset}] = true })

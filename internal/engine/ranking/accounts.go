@@ -61,10 +61,15 @@ func (o *outbox) unbanned(top []tracker.Entry) []tracker.Entry {
 
 // renamed reports whether an account on a list has another name than was published.
 func (o *outbox) renamed(l *list) bool {
-	return !o.names.Empty() && slices.ContainsFunc(l.top, func(e tracker.Entry) bool {
-		name := o.names.Of(e.ID)
-		return name != "" && name != l.names[e.ID]
-	})
+	if o.names.Empty() {
+		return false
+	}
+	for id := range l.entries() {
+		if name := o.names.Of(string(id)); name != "" && name != l.names[string(id)] {
+			return true
+		}
+	}
+	return false
 }
 
 // addNames names a list's next entries. An account that stays on the list keeps its
@@ -98,10 +103,10 @@ func (l *list) keepNames(entries []change.Entry) {
 
 // restoreNames takes a list's names from its last message.
 func (l *list) restoreNames(r *wire.Reader) {
-	if !bytes.Contains(l.message, []byte(`,"name":`)) {
+	if !bytes.Contains(l.message(), []byte(`,"name":`)) {
 		return
 	}
-	c, err := change.Decode("", l.message)
+	c, err := change.Decode("", l.message())
 	if err != nil {
 		r.Fail("a list's last change: %v", err)
 	}

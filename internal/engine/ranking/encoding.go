@@ -69,7 +69,7 @@ func (s *Set) Decode(r *wire.Reader, version tick.Version) error {
 			rk.list.events = r.Uint()
 		}
 		rk.savedSize.Store(int64(len(states[name])))
-		rk.restored = len(rk.list.message) > 0
+		rk.restored = len(rk.list.message()) > 0
 	}
 	if err := r.Err(); err != nil {
 		return err
@@ -122,9 +122,15 @@ func (s *Set) firstError(errs []error) error {
 func (g *groupRanking) encode(d *wire.Draft, timing Timing) (err error) {
 	d.Uint(g.refused)
 	d.Len(len(g.groups))
+	groups, size := g.sorted(), 0
+	for _, gr := range groups {
+		size += len(gr.key) + len(gr.list.published) + len(gr.packed)
+	}
+	// Half as much again is a guess at the other states. It spares most copies of growing.
+	d.Buf = slices.Grow(d.Buf, size+size/2)
 	var state []byte
-	for _, gr := range g.sorted() {
-		d.Text(gr.name)
+	for _, gr := range groups {
+		d.Text(g.nameOf(gr))
 		gr.list.encode(&d.Writer)
 		d.Uint(gr.list.events)
 		if gr.packed != "" {

@@ -30,6 +30,8 @@ type GroupStats struct {
 type groupRanking struct {
 	spec  Spec
 	place Place
+	// nameAt is where the name begins in a group's key.
+	nameAt int
 	// A group's first change has the seq seqBase + twice its tick. It has at most one
 	// change a tick, and one more if its ranking is removed, so if it ends and returns,
 	// its seq is higher than before.
@@ -47,7 +49,8 @@ type groupRanking struct {
 }
 
 type group struct {
-	name string
+	// key is that of its changes, and ends in its name.
+	key  string
 	list list
 	// expires is the tick under which the group is in the expiry index, or tracker.Never.
 	expires int64
@@ -58,12 +61,16 @@ type group struct {
 func newGroupRanking(spec Spec, rules Rules, place Place, start Start) *groupRanking {
 	firstTick := rules.Tick.Of(time.Time{}.UnixMicro()) // no event is older than the year 1
 	return &groupRanking{
-		spec: spec, place: place, seqBase: int64(start.GroupSeq) + 1 - 2*firstTick,
+		spec: spec, place: place, nameAt: len(keyOf(&spec, change.Group("g"))) - len("g"), seqBase: int64(start.GroupSeq) + 1 - 2*firstTick,
 		groups: map[string]*group{}, perSlot: int32(cmp.Or(rules.MaxGroups, MaxGroups) / slots),
 	}
 }
 
-func (g *groupRanking) address(gr *group) address { return address{&g.spec, change.Group(gr.name)} }
+func (g *groupRanking) nameOf(gr *group) string { return gr.key[g.nameAt:] }
+
+func (g *groupRanking) address(gr *group) address {
+	return address{&g.spec, change.Group(g.nameOf(gr)), gr.key}
+}
 
 // step goes through the groups that a tick touches, in order of name. Removals touch all.
 func (g *groupRanking) step(now int64, batches []tick.StreamBatch, removals []tracker.Interaction, at phase, out *outbox) {
@@ -78,12 +85,12 @@ func (g *groupRanking) step(now int64, batches []tick.StreamBatch, removals []tr
 		empty  = tracker.NewBatch(now, nil)
 	)
 	for len(due)+len(batches) > 0 {
-		if len(batches) == 0 || len(due) > 0 && due[0].name < batches[0].Stream.Group {
-			visits, due = append(visits, visit{due[0].name, due[0], empty}), due[1:]
+		if len(batches) == 0 || len(due) > 0 && g.nameOf(due[0]) < batches[0].Stream.Group {
+			visits, due = append(visits, visit{g.nameOf(due[0]), due[0], empty}), due[1:]
 		} else {
 			b := &batches[0]
 			v := visit{name: b.Stream.Group, batch: b.Batch}
-			if len(due) > 0 && due[0].name == v.name {
+			if len(due) > 0 && g.nameOf(due[0]) == v.name {
 				v.group, due = due[0], due[1:]
 			}
 			if MergerOf(b.Stream, g.place.Mergers) == g.place.Merger {
@@ -112,7 +119,7 @@ func (g *groupRanking) visitAll(visits []visit, removals []tracker.Interaction, 
 		case v.group != nil:
 			g.update(v.group, v.batch, removals, at, out)
 		case g.inSlot[slotOf(v.name)] < g.perSlot:
-			g.update(g.add(strings.Clone(v.name)), v.batch, nil, at, out)
+			g.update(g.add(v.name), v.batch, nil, at, out)
 		default:
 			g.refused += count(v.batch)
 		}
@@ -130,8 +137,8 @@ func (g *groupRanking) newTracker() tracker.Tracker {
 }
 
 func (g *groupRanking) add(name string) *group {
-	gr := &group{name: name, list: list{tracker: g.newTracker()}, expires: tracker.Never}
-	g.groups[name] = gr
+	gr := &group{key: keyOf(&g.spec, change.Group(name)), list: list{tracker: g.newTracker()}, expires: tracker.Never}
+	g.groups[g.nameOf(gr)] = gr
 	g.inSlot[slotOf(name)]++
 	return gr
 }
@@ -142,7 +149,7 @@ func (g *groupRanking) update(gr *group, b tracker.Batch, removals []tracker.Int
 	l.events += count(b)
 	l.tracker.Apply(account.WithRemovals(b, removals))
 	if at != warming {
-		if len(l.message) == 0 {
+		if len(l.message()) == 0 {
 			l.seq = uint64(g.seqBase + 2*now - 1)
 		}
 		out.offer(g.address(gr), l, l.ask(), now)
@@ -150,15 +157,15 @@ func (g *groupRanking) update(gr *group, b tracker.Batch, removals []tracker.Int
 	g.expiries.move(gr, l.tracker.NextExpiry())
 	if gr.expires == tracker.Never && l.tracker.Stats().Accounts == 0 && len(l.tracker.Top().Top) == 0 {
 		out.end(g.address(gr), l, now)
-		delete(g.groups, gr.name)
-		g.inSlot[slotOf(gr.name)]--
+		delete(g.groups, g.nameOf(gr))
+		g.inSlot[slotOf(g.nameOf(gr))]--
 		gr.list = list{} // a stale entry of the index may still point to the group
 		return
 	}
 	g.pack(gr)
 }
 
-func byName(a, b *group) int { return strings.Compare(a.name, b.name) }
+func byName(a, b *group) int { return strings.Compare(a.key, b.key) }
 
 func (g *groupRanking) sorted() []*group { return slices.SortedFunc(maps.Values(g.groups), byName) }
 

@@ -45,7 +45,10 @@ func rankAll(t *testing.T, rules ranking.Rules, place ranking.Place, events []ev
 	var messages []ranking.Message
 	for batch := range rules.Tick.StreamBatches(events) {
 		set.Apply(batch)
-		messages = append(messages, set.Drain()...)
+		for _, m := range set.Drain() {
+			m.Value = slices.Clone(m.Value)
+			messages = append(messages, m)
+		}
 		if saved := set; len(rules.Group) > 0 && batch.All.Tick()%7 == 0 {
 			set = newSet()
 			if err := restore(t, saved, set); err != nil {

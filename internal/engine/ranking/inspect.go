@@ -15,14 +15,14 @@ type View struct {
 func (s *Set) Views(group string) (views []View) {
 	if group == "" {
 		for _, r := range s.rankings {
-			views = append(views, View{r.spec, r.list.tracker, r.list.top})
+			views = append(views, View{r.spec, r.list.tracker, r.list.top()})
 		}
 		return views
 	}
 	for _, g := range s.grouped {
 		view := View{Spec: g.spec}
 		if gr := g.groups[group]; gr != nil {
-			view.Tracker, view.Top = g.trackerOf(gr), gr.list.top
+			view.Tracker, view.Top = g.trackerOf(gr), gr.list.top()
 		}
 		views = append(views, view)
 	}

@@ -24,14 +24,14 @@ func (g *groupRanking) prefetch(visits []visit) {
 		}
 	}
 	for _, l := range lists {
-		sum += int64(l.seq) + int64(len(l.top))
+		sum += int64(l.seq + l.drain)
 	}
 	for _, l := range lists {
 		if l.tracker != nil {
 			sum += l.tracker.NextExpiry()
 		}
-		if n := len(l.top); n > 0 {
-			sum += int64(len(l.top[0].ID) + len(l.top[n/2].ID) + len(l.top[n-1].ID))
+		if n := len(l.published); n > l.entriesAt {
+			sum += int64(l.published[l.entriesAt] + l.published[(l.entriesAt+n)/2] + l.published[n-1])
 		}
 	}
 	for _, l := range lists {
@@ -39,19 +39,7 @@ func (g *groupRanking) prefetch(visits []visit) {
 			t.Prefetch()
 		}
 	}
-	for _, l := range lists {
-		if n := len(l.top); n > 0 {
-			sum += firstByte(l.top[0].ID) + firstByte(l.top[n-1].ID)
-		}
-	}
 	keepReads(sum)
-}
-
-func firstByte(id string) int64 {
-	if id == "" {
-		return 0
-	}
-	return int64(id[0])
 }
 
 // keepReads keeps the compiler from dropping the reads that added up to its argument.

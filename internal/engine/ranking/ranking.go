@@ -49,6 +49,7 @@ type Set struct {
 // A ranking is the one list of a Spec at the scope global or partition.
 type ranking struct {
 	spec      Spec
+	key       string
 	list      list
 	last      tracker.Result
 	savedSize atomic.Int64
@@ -90,8 +91,8 @@ func NewVersion1Set(rules Rules, place Place, start Start) (*Set, error) {
 		if err != nil {
 			return nil, fmt.Errorf("ranking %s: %w", spec.Name, err)
 		}
-		r := &ranking{spec: spec, list: list{tracker: t}}
-		r.list.seq = start.Seqs[s.address(r).key()]
+		r := &ranking{spec: spec, key: keyOf(&spec, place.Scope), list: list{tracker: t}}
+		r.list.seq = start.Seqs[r.key]
 		s.rankings = append(s.rankings, r)
 	}
 	for _, spec := range grouped {
@@ -100,7 +101,7 @@ func NewVersion1Set(rules Rules, place Place, start Start) (*Set, error) {
 	return s, nil
 }
 
-func (s *Set) address(r *ranking) address { return address{&r.spec, s.place.Scope} }
+func (s *Set) address(r *ranking) address { return address{&r.spec, s.place.Scope, r.key} }
 
 func (s *Set) ranking(name string) *ranking {
 	for _, r := range s.rankings {
@@ -246,12 +247,9 @@ func (s *Set) Republish() {
 	}
 }
 
-// Drain returns the changes since the last call, in tick order.
-func (s *Set) Drain() []Message {
-	out := s.out.messages
-	s.out.messages = nil
-	return out
-}
+// Drain returns the changes since the last call, in tick order. They are valid until
+// the Set next changes or publishes.
+func (s *Set) Drain() []Message { return s.out.drain() }
 
 // Stats describes each ranking.
 func (s *Set) Stats() []Stats {

@@ -42,7 +42,7 @@ func (s *Set) Revise(rules Rules, closed int64, warmed ...*Set) error {
 			s.events = max(s.events, from.events)
 		}
 		for _, r := range from.rankings {
-			r.list.seq = max(s.start.Seqs[s.address(r).key()], s.endedSeqs[r.spec.Name])
+			r.list.seq = max(s.start.Seqs[r.key], s.endedSeqs[r.spec.Name])
 			delete(s.endedSeqs, r.spec.Name)
 		}
 		s.rankings, s.grouped = append(s.rankings, from.rankings...), append(s.grouped, from.grouped...)
