@@ -50,7 +50,8 @@ func TestAPipeIsReadOnce(t *testing.T) {
 	defer w.Close()
 	loads := 0
 	source, _ := reloading(func() (int, error) { loads++; return loads, nil }, fmt.Sprint("/dev/fd/", r.Fd()))
-	if source(); loads != 1 {
+	source()
+	if loads != 1 {
 		t.Errorf("%d reads, of which the second would wait for ever on a named pipe", loads)
 	}
 }

@@ -97,7 +97,8 @@ func TestTheExampleConfigRuns(t *testing.T) {
 	for _, c := range changesOf(t, "rank", tempFile(t, "events.csv", smallStream), "--config", tempFile(t, "clout.yaml", config), "--format", "jsonl") {
 		got = append(got, c.Ranking)
 	}
-	if slices.Sort(got); !slices.Equal(slices.Compact(got), []string{"direct", "reach", "trending"}) {
+	slices.Sort(got)
+	if !slices.Equal(slices.Compact(got), []string{"direct", "reach", "trending"}) {
 		t.Errorf("rankings %v", got)
 	}
 }

@@ -85,7 +85,8 @@ func FuzzMapping(f *testing.F) {
 	f.Add("a.b[1].c", "a ~ x", doc)
 	f.Fuzz(func(t *testing.T, source, where, value string) {
 		m, err := Compile(Options{Source: list(source), Where: list(where)})
-		if checkReason(t, err); err != nil {
+		checkReason(t, err)
+		if err != nil {
 			return
 		}
 		r := record(value)

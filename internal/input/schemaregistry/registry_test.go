@@ -200,7 +200,8 @@ func TestSchemasAreFetchedOnce(t *testing.T) {
 	for range 8 {
 		wg.Go(decode)
 	}
-	if wg.Wait(); requests.Load() != 2 {
+	wg.Wait()
+	if requests.Load() != 2 {
 		t.Errorf("%d requests for a schema and its reference", requests.Load())
 	}
 }
