@@ -102,7 +102,7 @@ func (d *Decoder) decodeMapped(ctx context.Context, r *event.Record, dst []event
 	if err == nil && event.HasTarget(e.Op) {
 		targets, err = d.accounts(ctx, &d.m.target, &d.m.targetName, errNoTarget)
 	}
-	if e.Op == event.Name || isMissing(err) && event.HasTarget(e.Op) && d.m.ReadsNames() {
+	if e.Op == event.Name || d.m.ReadsNames() && event.HasTarget(e.Op) && isMissing(err) {
 		sources, err = d.namedAccounts(ctx, e.Op, err)
 		targets, e.Op = []value{{}}, event.Name
 	}
@@ -123,7 +123,7 @@ func (d *Decoder) decodeMapped(ctx context.Context, r *event.Record, dst []event
 
 	for _, source := range sources {
 		for _, target := range targets {
-			e.Source, e.Target = d.ids.copy(source.text), d.ids.copy(target.text)
+			e.Source, e.Target = d.ids.copyBoth(source.text, target.text)
 			e.Names = d.copyNames(source.name, target.name)
 			dst = append(dst, e)
 		}
@@ -139,7 +139,9 @@ func (d *Decoder) addDetails(ctx context.Context, e *event.Event, kind []byte) (
 	if e.Lifetime, _, err = optional(ctx, d, &d.m.lifetime, field.Lifetime, d.m.kinds.lifetime, kind); err != nil {
 		return err
 	}
-	e.Streams, err = d.streams(ctx)
+	if len(d.m.selections) > 0 {
+		e.Streams, err = d.streams(ctx)
+	}
 	return err
 }
 
@@ -180,6 +182,9 @@ func (d *Decoder) first(ctx context.Context, s *selector) ([]value, *path, error
 
 // one is first for a field that has a single value, or none.
 func (d *Decoder) one(ctx context.Context, s *selector) ([]byte, *path, error) {
+	if len(s.paths) == 0 {
+		return nil, nil, nil
+	}
 	values, p, err := d.first(ctx, s)
 	switch len(values) {
 	case 0:
@@ -248,8 +253,10 @@ func (d *Decoder) accounts(ctx context.Context, s, names *selector, incomplete e
 			return nil, refused(s, id.text, err)
 		}
 	}
-	if err := d.addNames(ctx, ids, at, *names); err != nil {
-		return nil, err
+	if len(names.paths) > 0 {
+		if err := d.addNames(ctx, ids, at, *names); err != nil {
+			return nil, err
+		}
 	}
 	// To mention someone twice in a post is one interaction.
 	return distinct(ids), nil
@@ -301,10 +308,18 @@ func refused(s *selector, text []byte, reason error) error {
 type arena struct{ chunk strings.Builder }
 
 func (a *arena) copy(text []byte) string {
-	if a.chunk.Cap()-a.chunk.Len() < len(text) {
+	s, _ := a.copyBoth(text, nil)
+	return s
+}
+
+func (a *arena) copyBoth(first, second []byte) (string, string) {
+	size := len(first) + len(second)
+	if a.chunk.Cap()-a.chunk.Len() < size {
 		a.chunk.Reset()
 		a.chunk.Grow(8 << 10)
 	}
-	a.chunk.Write(text)
-	return a.chunk.String()[a.chunk.Len()-len(text):]
+	a.chunk.Write(first)
+	a.chunk.Write(second)
+	both := a.chunk.String()[a.chunk.Len()-size:]
+	return both[:len(first)], both[len(first):]
 }

@@ -86,9 +86,11 @@ func parseByKind[T any](flag string, pairs []string, parse func([]byte) (T, erro
 	return table, nil
 }
 
-func (table byKind[T]) get(kind []byte) (T, bool) {
-	v, ok := table[string(kind)]
-	if !ok {
+func (table byKind[T]) get(kind []byte) (v T, ok bool) {
+	if len(table) == 0 {
+		return v, false
+	}
+	if v, ok = table[string(kind)]; !ok {
 		v, ok = table["*"]
 	}
 	return v, ok

@@ -134,7 +134,7 @@ func (d *Decoder) decodeFlat(r *event.Record, e *event.Event) (ok bool) {
 		}
 		e.Streams = d.lists.copy(d.found)
 	}
-	e.Source, e.Target = d.ids.copy(source), d.ids.copy(target)
+	e.Source, e.Target = d.ids.copyBoth(source, target)
 	return true
 }
 

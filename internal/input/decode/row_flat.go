@@ -60,6 +60,6 @@ func (d *Decoder) decodeFlatRow(ctx context.Context, cells [][]byte, dst []event
 			return dst, err
 		}
 	}
-	e.Source, e.Target = d.ids.copy(cells[f.source]), d.ids.copy(cells[f.target])
+	e.Source, e.Target = d.ids.copyBoth(cells[f.source], cells[f.target])
 	return append(dst, e), nil
 }
