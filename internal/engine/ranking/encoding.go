@@ -40,6 +40,11 @@ func (s *Set) Encode(d *wire.Draft, version tick.Version, timing Timing) error {
 		w.Uint(s.endedSeqs[name])
 	}
 	w.Len(len(s.grouped))
+	size := 0
+	for _, g := range s.grouped {
+		size += g.likelySize()
+	}
+	w.Buf = slices.Grow(w.Buf, size) // spares the copies of growing
 	for _, g := range s.grouped {
 		w.Text(g.spec.Name)
 		if err := g.encode(d, timing); err != nil {
@@ -117,19 +122,28 @@ func (s *Set) firstError(errs []error) error {
 	return nil
 }
 
+// likelySize guesses how many bytes encode writes at once.
+func (g *groupRanking) likelySize() (size int) {
+	const perGroup, perAccount, perEdge = 96, 14, 4
+	for _, gr := range g.groups {
+		size += perGroup + len(gr.key) + len(gr.list.published) + len(gr.packed)
+		if gr.packed != "" {
+			continue
+		}
+		if stats := gr.list.tracker.Stats(); stats.Accounts < snapshotFrom {
+			size += perAccount*stats.Accounts + perEdge*stats.Edges
+		}
+	}
+	return size
+}
+
 // encode writes the count of refused interactions, then a list of the groups in order:
 // for each its name, its list, its count of events and its tracker's state.
 func (g *groupRanking) encode(d *wire.Draft, timing Timing) (err error) {
 	d.Uint(g.refused)
 	d.Len(len(g.groups))
-	groups, size := g.sorted(), 0
-	for _, gr := range groups {
-		size += len(gr.key) + len(gr.list.published) + len(gr.packed)
-	}
-	// Half as much again is a guess at the other states. It spares most copies of growing.
-	d.Buf = slices.Grow(d.Buf, size+size/2)
 	var state []byte
-	for _, gr := range groups {
+	for _, gr := range g.sorted() {
 		d.Text(g.nameOf(gr))
 		gr.list.encode(&d.Writer)
 		d.Uint(gr.list.events)
