@@ -97,7 +97,7 @@ func (o *Oracle) UseLive() *SortedCandidates {
 	if o.live != nil {
 		return o.live
 	}
-	o.subgraph = nil
+	o.subgraph, o.recomputed.candidates.grouped = nil, nil // either would keep a subgraph's memory
 	out := o.graph.Out()
 	o.Cover.use(out, o.bounds != nil)
 	if o.bounds != nil {
