@@ -18,18 +18,11 @@ type origins map[string]string
 
 func lineOf(path string, node *yaml.Node) string { return fmt.Sprintf("%s, line %d", path, node.Line) }
 
-// The errors of topology, replay, rows, redisconn and login are no option.FlagError, and
-// begin with their flag.
-var leadingFlag = regexp.MustCompile(`^--?([a-z][a-z-]*)[ :]`)
-
 // flagAtFault returns the flag that an error refuses, if any. It passes over a refusal
 // that has been given a place already, by a wrapper in front of it.
 func flagAtFault(err error) string {
 	if refused, ok := errors.AsType[*option.FlagError](err); ok && strings.HasPrefix(err.Error(), refused.Error()) {
 		return refused.Flag
-	}
-	if match := leadingFlag.FindStringSubmatch(err.Error()); match != nil {
-		return match[1]
 	}
 	return ""
 }

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/infra/secret"
 	"github.com/clout/clout/internal/quote"
 )
@@ -38,7 +39,7 @@ type Client struct {
 func ClientCredentials(c Client) (Tokens, error) {
 	// The error does not repeat the address, which may hold a password.
 	if u, err := url.Parse(c.TokenURL); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil {
-		return nil, errors.New("--kafka-oauth-token-url takes a URL such as https://login.example.com/token, with no credentials in it")
+		return nil, option.Errorf("kafka-oauth-token-url", "--kafka-oauth-token-url takes a URL such as https://login.example.com/token, with no credentials in it")
 	}
 	return &tokenCache{fetch: c.fetch}, nil
 }

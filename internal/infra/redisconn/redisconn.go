@@ -14,6 +14,7 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/infra/secret"
 )
 
@@ -59,7 +60,7 @@ func Dial(ctx context.Context, cfg Config) (redis.UniversalClient, error) {
 	// Errors about the URL do not repeat it, as it may hold a password.
 	u, err := url.Parse(cfg.URL)
 	if err != nil || (u.Scheme != "redis" && u.Scheme != "rediss" && u.Scheme != "unix") {
-		return nil, errors.New("--redis is not a Redis URL: write it as redis://host:port or rediss://host:port, and percent-encode a password")
+		return nil, option.Errorf("redis", "--redis is not a Redis URL: write it as redis://host:port or rediss://host:port, and percent-encode a password")
 	}
 	if cfg.TLS.Get() != nil && u.Scheme != "rediss" {
 		return nil, errors.New("certificates for Redis need TLS: begin --redis with rediss://")
@@ -75,14 +76,14 @@ func Dial(ctx context.Context, cfg Config) (redis.UniversalClient, error) {
 	}
 	client, err := open()
 	if err != nil {
-		return nil, fmt.Errorf("--redis: %w", err)
+		return nil, option.Errorf("redis", "--redis: %w", err)
 	}
 	// An ACL may forbid PING, and this key too. A refusal still shows that the password is right.
 	err = client.Exists(ctx, "clout:{}:probe").Err()
 	if single, ok := client.(*redis.Client); ok && inCluster(ctx, single) {
 		_ = client.Close()
 		if client, err = cfg.cluster(); err != nil {
-			return nil, fmt.Errorf("--redis: %w", err)
+			return nil, option.Errorf("redis", "--redis: %w", err)
 		}
 		err = client.Ping(ctx).Err()
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/input/timestamp"
 )
 
@@ -27,7 +28,7 @@ type Range struct{ From, To Bound }
 // Check refuses a range of times that is empty. No range is a sound one.
 func (r *Range) Check() error {
 	if r != nil && r.From.time != nil && r.To.time != nil && *r.To.time <= *r.From.time {
-		return fmt.Errorf("--to %s is not after --from %s", r.To, r.From)
+		return option.Errorf("to", "--to %s is not after --from %s", r.To, r.From)
 	}
 	return nil
 }

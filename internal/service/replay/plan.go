@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/event"
 	"github.com/clout/clout/internal/engine/tick"
 	"github.com/clout/clout/internal/infra/broker"
@@ -154,7 +155,7 @@ func (pl *Planner) checkOffsets(b Bound) error {
 func (pl *Planner) warmUp(ctx context.Context, p *Plan, from int64) (*Plan, *int64, error) {
 	rules, first := pl.Rules, pl.Rules.Of(from)
 	if first > p.Limit {
-		return nil, nil, fmt.Errorf("--to %s is not after --from %s", p.To, p.From)
+		return nil, nil, option.Errorf("to", "--to %s is not after --from %s", p.To, p.From)
 	}
 	warm := p.First
 	if rules.Lifetime.Max != event.Forever {

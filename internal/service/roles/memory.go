@@ -8,7 +8,6 @@ import (
 	"github.com/clout/clout/internal/algo/catalog"
 	"github.com/clout/clout/internal/engine/ranking"
 	"github.com/clout/clout/internal/infra/memory"
-	"github.com/clout/clout/internal/infra/retry"
 	"github.com/clout/clout/internal/service/topology"
 )
 
@@ -16,17 +15,20 @@ import (
 func (p *process) watchMemory(ctx context.Context) error {
 	var warned, read time.Time
 	var limit memory.Limit
-	for retry.Sleep(ctx, memory.PollEvery) {
+	for {
+		heap, ok := memory.AwaitHeap(ctx)
+		if !ok {
+			return ctx.Err()
+		}
 		if time.Since(read) > time.Minute { // a container can be resized
 			limit, read = memory.ReadLimit(), time.Now()
 		}
-		if heap := memory.ReadHeap(); limit.Near(heap) && time.Since(warned) > 5*time.Minute {
+		if limit.Near(heap) && time.Since(warned) > 5*time.Minute {
 			warned = time.Now()
 			p.log.Warn().Uint64("heap_bytes", heap.Live).Uint64("limit_bytes", limit.Bytes).Str("limit_of", limit.Source).
 				Msg("memory is near its limit: " + adviceOnMemory(p.cfg.Rules, p.ownedRankings()))
 		}
 	}
-	return ctx.Err()
 }
 
 // A heldRanking is one role's state of a ranking.
@@ -62,7 +64,8 @@ func adviceOnMemory(rules ranking.Rules, held []heldRanking) string {
 		if sizes[r.Name] > sizes[largest.Name] {
 			largest = r
 		}
-		if all += r.size(); r.kind == topology.KindWorker {
+		all += r.size()
+		if r.kind == topology.KindWorker {
 			workers += r.size()
 		}
 	}

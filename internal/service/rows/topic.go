@@ -3,9 +3,9 @@ package rows
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 
+	"github.com/clout/clout/internal/algo/option"
 	"github.com/clout/clout/internal/engine/event"
 	"github.com/clout/clout/internal/infra/broker"
 	"github.com/clout/clout/internal/input/schemaregistry"
@@ -24,9 +24,9 @@ type Config struct {
 func (c Config) Check(topic string) error {
 	switch {
 	case topic == "" && c.Format != "":
-		return errors.New("--rows-format needs a --rows-topic")
+		return option.Errorf("rows-format", "--rows-format needs a --rows-topic")
 	case c.Format == Avro && c.Registry.URL == "":
-		return errors.New("--rows-format avro needs a --schema-registry to hold its schema")
+		return option.Errorf("rows-format", "--rows-format avro needs a --schema-registry to hold its schema")
 	}
 	return nil
 }
@@ -59,7 +59,7 @@ func Open(ctx context.Context, s *servers.Servers, topic broker.Topic, cfg Confi
 			return err
 		})
 		if err != nil {
-			return nil, fmt.Errorf("--rows-topic: %w", err)
+			return nil, option.Errorf("rows-topic", "--rows-topic: %w", err)
 		}
 		t.encode = avroEncoder(id)
 	}
@@ -101,14 +101,14 @@ func scan(ctx context.Context, s *servers.Servers, topic broker.Topic) (map[stri
 			return err
 		})
 		if err != nil {
-			return nil, fmt.Errorf("--rows-topic: %w", err)
+			return nil, option.Errorf("rows-topic", "--rows-topic: %w", err)
 		}
 	}
 	lengths := map[string]int{}
 	for key := range live {
 		list, rank, ok := parseKey(key)
 		if !ok {
-			return nil, fmt.Errorf("--rows-topic %s holds other records, such as one with the key %s: give the rows a topic of their own", topic.Name, quote.Text(key))
+			return nil, option.Errorf("rows-topic", "--rows-topic %s holds other records, such as one with the key %s: give the rows a topic of their own", topic.Name, quote.Text(key))
 		}
 		lengths[list] = max(lengths[list], rank)
 	}

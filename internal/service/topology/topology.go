@@ -6,6 +6,9 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"strings"
+
+	"github.com/clout/clout/internal/algo/option"
 )
 
 // A Topology holds an app's names.
@@ -75,7 +78,11 @@ func (t Topology) Check(inputs []string, mergers int) error {
 			return err
 		}
 		if other, taken := purposes[topic.name]; taken && topic.name != "" {
-			return fmt.Errorf("%s and --%s are both the topic %s: give each its own", other, topic.flag, topic.name)
+			err := fmt.Errorf("%s and --%s are both the topic %s: give each its own", other, topic.flag, topic.name)
+			if flag, ok := strings.CutPrefix(other, "--"); ok {
+				return option.Errorf(flag, "%w", err)
+			}
+			return err
 		}
 		purposes[topic.name] = "--" + topic.flag
 	}
@@ -88,7 +95,7 @@ var validName = regexp.MustCompile(`^[a-zA-Z0-9._-]{1,230}$`)
 // CheckName checks the value of a flag that names a topic, or begins such a name.
 func CheckName(flag, name string) error {
 	if !validName.MatchString(name) || name == "." || name == ".." {
-		return fmt.Errorf("--%s %q will not do as a name in Kafka: use up to 230 letters, digits, dots, hyphens and underscores", flag, name)
+		return option.Errorf(flag, "--%s %q will not do as a name in Kafka: use up to 230 letters, digits, dots, hyphens and underscores", flag, name)
 	}
 	return nil
 }
