@@ -36,9 +36,12 @@ func (as *accounts) End() int { return as.words.End() }
 
 // At returns an account's record. Those that have none share one of zeros, which must
 // not be changed. It is valid until the next call to source.
-func (as *accounts) At(u dense.ID) *account {
+func (as *accounts) At(u dense.ID) *account { return as.records.At(as.recordOf(u)) }
+
+// recordOf returns the index of an account's record, which it keeps until it is dropped.
+func (as *accounts) recordOf(u dense.ID) dense.ID {
 	word := *as.words.At(u)
-	return as.records.At(word &^ recordBit & -(word / recordBit)) // without a branch to mispredict
+	return word &^ recordBit & -(word / recordBit) // without a branch to mispredict
 }
 
 // source is like At, and gives the account a record if it has none.

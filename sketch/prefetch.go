@@ -114,11 +114,17 @@ func (s *Sketch) prefetchLinks(ids []dense.ID, steps int) {
 
 // prefetchCandidates reads some candidates and their accounts.
 func (s *Sketch) prefetchCandidates(candidates []uint32) {
-	var ids [dense.PrefetchGroup]dense.ID
+	var (
+		records [dense.PrefetchGroup]dense.ID
+		sum     uint32
+	)
 	for i, c := range candidates {
-		ids[i] = s.index.candidates[c].id
+		records[i] = s.index.candidates[c].record
 	}
-	s.prefetchAccounts(ids[:len(candidates)])
+	for _, record := range records[:len(candidates)] {
+		sum += s.accounts.records.At(record).summary.candidate
+	}
+	dense.KeepReads(sum)
 }
 
 // prefetchLists reads the end of each account's list.

@@ -46,17 +46,23 @@ func (x *topIndex) rank(s *Sketch) bool {
 	}
 	dirty := x.dirty[:0]
 	for n, i := range x.dirty {
-		if rest := x.dirty[n:]; n%dense.PrefetchGroup == 0 && len(rest) >= dense.PrefetchGroup {
+		if rest := x.dirty[n:]; n%dense.PrefetchGroup == 0 && n >= x.stayedDirty && len(rest) >= dense.PrefetchGroup {
 			s.prefetchCandidates(rest[:dense.PrefetchGroup])
 		}
 		c := &x.candidates[i]
 		if c.grouped && c.id != 0 {
 			x.join(s, i)
 		}
-		c.dirty = c.id != 0 && !c.grouped && s.upperBound(c).raw >= x.threshold
+		c.dirty = c.id != 0 && !c.grouped
+		if c.dirty && c.round != x.round {
+			raw := s.upperBound(c).raw
+			c.dirty = raw >= x.threshold
+			if c.dirty && x.best.admits(raw) {
+				x.evaluate(s, c)
+			}
+		}
 		if c.dirty {
 			dirty = append(dirty, i)
-			x.evaluate(s, c)
 		}
 	}
 	x.dirty, x.groups.taken = dirty, x.groups.taken[:0]
@@ -69,6 +75,7 @@ func (x *topIndex) rank(s *Sketch) bool {
 	}
 	x.raiseThreshold()
 	x.trimDirty(s)
+	x.stayedDirty = len(x.dirty)
 	for _, i := range x.groups.taken {
 		x.markDirty(i)
 	}
@@ -77,7 +84,7 @@ func (x *topIndex) rank(s *Sketch) bool {
 
 // upperBound returns a position that a candidate does not rank above.
 func (s *Sketch) upperBound(c *candidate) ranked {
-	raw := s.rawScore(s.accounts.At(c.id), c.sum)
+	raw := s.rawScore(s.accounts.records.At(c.record), c.sum)
 	if !c.exact {
 		raw *= roundingMargin
 	}
@@ -94,7 +101,7 @@ func (x *topIndex) evaluate(s *Sketch, c *candidate) {
 		c.sum, c.exact = s.sum(c.id), true
 	}
 	r := s.upperBound(c)
-	if x.best.full() && r.raw < x.best.last().raw {
+	if !x.best.admits(r.raw) {
 		return
 	}
 	// A published score must not depend on the order of increments.

@@ -41,14 +41,15 @@ type topIndex struct {
 	changes   int     // interactions since the last rescan
 	cost      int     // of the last rescan, in reads of memory
 
-	candidates []candidate       // from 1
-	dirty      []uint32          // the candidates to evaluate at the next ranking
-	links      dense.Pages[link] // from 1
-	hubs       []hub
-	grown      []dense.ID // the indexes of the hubs that have growth to pass on
-	groups     groups
-	entries    int // the links and members of groups that were made since the restart
-	maxEntries int
+	candidates  []candidate       // from 1
+	dirty       []uint32          // the candidates to evaluate at the next ranking
+	stayedDirty int               // how many of those the last ranking left, which are likely in cache
+	links       dense.Pages[link] // from 1
+	hubs        []hub
+	grown       []dense.ID // the indexes of the hubs that have growth to pass on
+	groups      groups
+	entries     int // the links and members of groups that were made since the restart
+	maxEntries  int
 
 	// A candidate that is neither dirty nor grouped is under the threshold, or ranks below
 	// cleanBound if that is set.
@@ -71,16 +72,16 @@ type summary struct {
 }
 
 type candidate struct {
-	id     dense.ID // 0 once it is demoted
-	serial uint32   // counts the times that it has joined a group
+	id           dense.ID // 0 once it is demoted
+	record       dense.ID // its account's, which spares a read
+	serial       uint32   // counts the times that it has joined a group
+	exact, dirty bool
+	short        bool // whether its list is
+	grouped      bool // whether it lists a hub that has no link to it
 	// sum is that of its list if exact is set, and otherwise not below it by
 	// more than rounding.
-	sum     float64
-	exact   bool
-	dirty   bool
-	short   bool   // whether its list is
-	grouped bool   // whether it lists a hub that has no link to it
-	round   uint64 // the last ranking that evaluated it
+	sum   float64
+	round uint64 // the last ranking that evaluated it
 }
 
 // roundingMargin covers the rounding of sums that are kept up by increments.
@@ -184,7 +185,7 @@ func (x *topIndex) safe(s *Sketch, u dense.ID, a *account, absSlack float64) boo
 // promote makes u a candidate, and links its targets to it.
 func (x *topIndex) promote(s *Sketch, u dense.ID, a *account) {
 	c := uint32(len(x.candidates))
-	x.candidates, a.summary.candidate = append(x.candidates, candidate{id: u, sum: s.sum(u), exact: true, short: a.list.short()}), c
+	x.candidates, a.summary.candidate = append(x.candidates, candidate{id: u, record: s.accounts.recordOf(u), sum: s.sum(u), exact: true, short: a.list.short()}), c
 	x.markDirty(c)
 	targets, masses, r := s.lists.targets(&a.list), s.lists.masses(a.list), s.reservoir(u)
 	if r != nil {

@@ -25,6 +25,9 @@ type topK struct {
 func (t *topK) full() bool   { return len(t.list) == t.k }
 func (t *topK) last() ranked { return t.list[len(t.list)-1] }
 
+// admits reports whether an account with a raw score might have a place.
+func (t *topK) admits(raw float64) bool { return !t.full() || raw >= t.last().raw }
+
 // consider puts r in its place, if it has one.
 func (t *topK) consider(s *Sketch, r ranked) {
 	if n := len(t.list); n > 0 && s.outranks(r, t.last()) {
