@@ -1,6 +1,8 @@
 package reach
 
 import (
+	"slices"
+
 	"github.com/clout/clout/internal/algo/dense"
 	"github.com/clout/clout/internal/algo/graph"
 )
@@ -218,10 +220,10 @@ func (c *Cover) sumBall(asked Sets) {
 	c.noteWalk(c.node, len(c.bfs.ball))
 	c.bitset.lookedUp += len(c.bfs.ball)
 	// Most nodes are new to all of the sets or to none.
-	newToAll, relays := 0, c.bfs.relays
+	newToAll, relays, marks, regions := 0, c.bfs.relays, c.marks, c.partition.regions
 	for _, v := range c.bfs.ball {
-		m := &c.marks[v]
-		r := &c.partition.regions[m.region]
+		m := &marks[v]
+		r := &regions[m.region]
 		fresh := asked &^ (m.covered | r.covered) & -Sets(oneIf(r.relays&relays == 0))
 		newToAll += oneIf(fresh == asked)
 		if fresh-1 < asked-1 { // neither none nor all, in one comparison
@@ -264,11 +266,12 @@ func (c *Cover) Admit(sets Sets) {
 	for _, v := range c.bfs.ball[:c.bfs.inner] {
 		c.marks[v].exhausted |= sets
 	}
+	marks, n := c.marks, len(c.touched)
+	touched := slices.Grow(c.touched, len(c.bfs.ball))[:n+len(c.bfs.ball)]
 	for _, v := range c.bfs.ball {
-		m := &c.marks[v]
-		if m.covered == 0 {
-			c.touched = append(c.touched, v)
-		}
-		m.covered |= sets
+		touched[n] = v
+		n += oneIf(marks[v].covered == 0)
+		marks[v].covered |= sets
 	}
+	c.touched = touched[:n]
 }

@@ -208,7 +208,7 @@ func (c *Cover) coverSeededHubs() {
 // them off.
 func (c *Cover) coverNodes(nodes []graph.Node, sets Sets) {
 	p := &c.partition
-	if !c.hasHubs && c.relays.active == 0 {
+	if (!c.hasHubs || c.hubs.active == 0) && c.relays.active == 0 {
 		return // no sum over regions will be asked for
 	}
 	before, whole := uint32(len(p.regions)), uint32(len(p.regions)-p.parts)

@@ -34,6 +34,9 @@ func (o *Oracle) boundOf(u graph.Node) int {
 
 // shareBounds works out the relays' share of the upper bounds, in the Cover's graph.
 func (o *Oracle) shareBounds(p *predecessors) {
+	if len(p.groups) == 0 {
+		return
+	}
 	var bounds [maxSlots]int
 	for s := o.Cover.relays.active; s != 0; s &= s - 1 {
 		bounds[s.first()] = int(o.edgeBound(o.Cover.out.Degree(o.Cover.relays.nodes[s.first()])))
