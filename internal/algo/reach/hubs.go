@@ -99,13 +99,16 @@ func (c *Cover) updateRemoved(edges []graph.Edge) {
 	for _, a := range c.hubs.onward {
 		s := *c.signatureOf(a.node)
 		s.near &^= a.hubs
+		if c.graph.In().Degree(a.node) == 0 { // as is usual, and it spares a second move
+			s.hubs &= s.near
+		}
 		c.move(a.node, s)
 	}
 	c.prefetchSources()
 	for _, a := range c.hubs.affected {
 		s := c.signatureOf(a.node)
-		if lost := c.notReaching(a.node, a.hubs&s.hubs&^s.near); lost != 0 {
-			c.setHubs(a.node, s.hubs&^lost)
+		if doubted := a.hubs & s.hubs &^ s.near; doubted != 0 {
+			c.setHubs(a.node, s.hubs&^c.notReaching(a.node, doubted))
 		}
 	}
 }
@@ -124,14 +127,22 @@ func (c *Cover) updateAdded(edges []graph.Edge) {
 func (c *Cover) findAffected(edges []graph.Edge) {
 	h := &c.hubs
 	h.affected, h.onward = h.affected[:0], h.onward[:0]
+	var (
+		source    graph.Node // a source's edges mostly come together
+		near, own slotSet
+	)
 	for _, e := range edges {
-		near := c.signatureOf(e.Source).near
-		if near == 0 {
-			continue
+		if e.Source != source {
+			source, near, own = e.Source, c.signatureOf(e.Source).near, 0
+			if slot := c.hubOf(source); slot >= 0 && c.hops == 2 {
+				own = 1 << slot
+			}
 		}
-		h.affected = append(h.affected, affectedNode{e.Target, near})
-		if slot := c.hubOf(e.Source); slot >= 0 && c.hops == 2 {
-			h.onward = append(h.onward, affectedNode{e.Target, 1 << slot})
+		if near != 0 {
+			h.affected = append(h.affected, affectedNode{e.Target, near})
+		}
+		if own != 0 {
+			h.onward = append(h.onward, affectedNode{e.Target, own})
 		}
 	}
 	c.affectSecondHop()
@@ -139,20 +150,26 @@ func (c *Cover) findAffected(edges []graph.Edge) {
 
 // affectSecondHop adds the affected nodes that are two hops from a hub.
 func (c *Cover) affectSecondHop() {
-	c.hubs.nodes = c.hubs.nodes[:0]
-	for _, s := range c.hubs.onward {
-		c.hubs.nodes = append(c.hubs.nodes, s.node)
+	h := &c.hubs
+	h.nodes = h.nodes[:0]
+	for _, s := range h.onward {
+		if c.out.Degree(s.node) > 0 {
+			h.nodes = append(h.nodes, s.node)
+		}
 	}
-	c.out.Prefetch(c.hubs.nodes)
-	c.hubs.nodes = c.hubs.nodes[:0]
-	for _, s := range c.hubs.onward {
+	if len(h.nodes) == 0 {
+		return
+	}
+	c.out.Prefetch(h.nodes)
+	h.nodes = h.nodes[:0]
+	for _, s := range h.onward {
 		for _, v := range c.out.Slots(s.node) {
 			if v != 0 {
-				c.hubs.affected, c.hubs.nodes = append(c.hubs.affected, affectedNode{v, s.hubs}), append(c.hubs.nodes, v)
+				h.affected, h.nodes = append(h.affected, affectedNode{v, s.hubs}), append(h.nodes, v)
 			}
 		}
 	}
-	c.prefetchMarks(c.hubs.nodes)
+	c.prefetchMarks(h.nodes)
 }
 
 func (c *Cover) prefetchMarks(nodes []graph.Node) {
@@ -166,6 +183,9 @@ func (c *Cover) prefetchMarks(nodes []graph.Node) {
 // prefetchSources loads most of what notReaching will read for the affected nodes.
 func (c *Cover) prefetchSources() {
 	const few = 8
+	if !c.graph.Large() {
+		return
+	}
 	in := c.graph.In()
 	in.Prefetch(c.hubs.nodes) // the other affected nodes are ends of the step's edges
 	c.hubs.nodes = c.hubs.nodes[:0]
@@ -181,7 +201,7 @@ func (c *Cover) prefetchSources() {
 // from the side that has fewer edges.
 func (c *Cover) notReaching(w graph.Node, hubs slotSet) slotSet {
 	in := c.graph.In()
-	if hubs != 0 && in.Degree(w) > manySources {
+	if in.Degree(w) > manySources {
 		for s := hubs; s != 0; s &= s - 1 {
 			if hub := c.hubs.slots[s.first()].node; c.hops == 1 || c.out.Degree(hub) < in.Degree(w)/4 {
 				hubs &^= s & -s
