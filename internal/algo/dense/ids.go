@@ -18,6 +18,10 @@ type IDs struct {
 	// These are random, so that no input can be built to collide.
 	seed maphash.Seed
 	salt [2]uint64
+
+	// Buffers for a group of names. On the stack, clearing them would cost more than a small group.
+	hints  []Hint
+	hashes []hash
 }
 
 // NewIDs returns an empty table with room for n names.

@@ -30,11 +30,11 @@ func (t *IDs) InternAll(names []string, ids []ID) {
 		}
 		return
 	}
-	var hints [2 * PrefetchGroup]Hint
-	for group := range slices.Chunk(names, len(hints)) {
-		t.prefetch(group, hints[:len(group)], ids[:len(group)])
+	for group := range slices.Chunk(names, 2*PrefetchGroup) {
+		t.hints = Extend(t.hints, len(group))
+		t.prefetch(group, t.hints[:len(group)], ids[:len(group)])
 		for i, name := range group {
-			ids[i] = t.InternHinted(name, hints[i])
+			ids[i] = t.InternHinted(name, t.hints[i])
 		}
 		ids = ids[len(group):]
 	}
@@ -55,17 +55,8 @@ func (t *IDs) InternHinted(name string, h Hint) ID {
 	return t.intern(name, h.hash)
 }
 
-// Prefetch reads what Intern will for each name, and sets the name's likely ID in
-// ids: mostly the right one, and mostly zero if it has none.
-func (t *IDs) Prefetch(names []string, ids []ID) {
-	var hints [2 * PrefetchGroup]Hint
-	for group := range slices.Chunk(names, len(hints)) {
-		t.prefetch(group, hints[:len(group)], ids[:len(group)])
-		ids = ids[len(group):]
-	}
-}
-
-// Hints is Prefetch, and also sets each name's hint.
+// Hints reads what Intern will for each name, and sets its hint. It also sets the name's
+// likely ID in ids: mostly the right one, and mostly zero if it has none.
 func (t *IDs) Hints(names []string, hints []Hint, ids []ID) {
 	for group := range slices.Chunk(names, 2*PrefetchGroup) {
 		t.prefetch(group, hints[:len(group)], ids[:len(group)])
@@ -74,10 +65,8 @@ func (t *IDs) Hints(names []string, hints []Hint, ids []ID) {
 }
 
 func (t *IDs) prefetch(names []string, hints []Hint, ids []ID) {
-	var (
-		hashes [2 * PrefetchGroup]hash
-		sum    uint32
-	)
+	t.hashes = Extend(t.hashes, len(names))
+	hashes, sum := t.hashes[:len(names)], uint32(0)
 	for _, name := range names {
 		if name != "" {
 			sum += uint32(name[0]) + uint32(name[len(name)-1])
@@ -87,8 +76,8 @@ func (t *IDs) prefetch(names []string, hints []Hint, ids []ID) {
 	for i, name := range names {
 		hashes[i] = t.hash(name)
 	}
-	t.table.prefetch(hashes[:len(names)])
-	for i, h := range hashes[:len(names)] {
+	t.table.prefetch(hashes)
+	for i, h := range hashes {
 		ids[i] = t.table.likely(h)
 		hints[i] = Hint{h, ids[i]}
 	}
@@ -119,13 +108,14 @@ func (t *IDs) ReleaseAll(ids []ID) {
 		}
 		return
 	}
-	var hashes [2 * PrefetchGroup]hash
-	for group := range slices.Chunk(ids, len(hashes)) {
+	for group := range slices.Chunk(ids, 2*PrefetchGroup) {
+		t.hashes = Extend(t.hashes, len(group))
+		hashes := t.hashes[:len(group)]
 		t.prefetchNames(group)
 		for i, id := range group {
 			hashes[i] = t.hashBytes(t.Bytes(id))
 		}
-		t.table.prefetch(hashes[:len(group)])
+		t.table.prefetch(hashes)
 		for i, id := range group {
 			t.release(id, hashes[i])
 		}

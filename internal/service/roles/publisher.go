@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/clout/clout/internal/engine/change"
@@ -40,10 +41,24 @@ type publisher struct {
 	// unfinished says that output was given up part way. The role's state is
 	// then ahead of the topics, and must not be saved.
 	unfinished bool
+}
 
-	// These are reused by publishChanges, which has records for each partition.
+// A changeBuffer holds changes as records, for each partition of the output. Roles share
+// a pool of them, as few publish at once.
+type changeBuffer struct {
 	records [][]event.Record
 	keys    []byte
+}
+
+var changeBuffers = sync.Pool{New: func() any { return new(changeBuffer) }}
+
+func (b *changeBuffer) release() {
+	for i := range b.records {
+		clear(b.records[i])
+		b.records[i] = b.records[i][:0]
+	}
+	b.keys = b.keys[:0]
+	changeBuffers.Put(b)
 }
 
 func (p *publisher) publish(ctx context.Context, out core.Output) error {
@@ -90,20 +105,15 @@ func (p *publisher) publishSummaries(ctx context.Context, out core.Output) error
 
 func (p *publisher) publishChanges(ctx context.Context, out core.Output) error {
 	partitions := p.topics.Output.Numbers()
-	if len(p.records) != len(partitions) || cap(p.keys) > 4*len(p.keys)+4096 { // a burst leaves them oversized
-		p.records, p.keys = make([][]event.Record, len(partitions)), nil
+	buffer := changeBuffers.Get().(*changeBuffer)
+	defer buffer.release()
+	if len(buffer.records) != len(partitions) {
+		buffer.records = make([][]event.Record, len(partitions))
 	}
-	records, signature := p.records, []event.Header{p.signature}
-	defer func() {
-		for i := range records {
-			clear(records[i])
-			records[i] = records[i][:0]
-		}
-	}()
-	p.keys = p.keys[:0]
+	records, signature := buffer.records, []event.Header{p.signature}
 	for _, m := range out.Changes {
-		p.keys = append(p.keys, m.Key...)
-		r := event.Record{Key: p.keys[len(p.keys)-len(m.Key):], Value: m.Value, Headers: signature}
+		buffer.keys = append(buffer.keys, m.Key...)
+		r := event.Record{Key: buffer.keys[len(buffer.keys)-len(m.Key):], Value: m.Value, Headers: signature}
 		if m.Value == nil {
 			r.Headers = []event.Header{p.signature, header(change.SeqHeader, strconv.FormatUint(m.Seq, 10))}
 		}
