@@ -17,6 +17,11 @@ type Arena[T any] struct {
 
 const chunkSize = 1 << 16
 
+// NewArena returns an empty arena that expects blocks of so many values in all.
+func NewArena[T any](n int) Arena[T] {
+	return Arena[T]{chunks: [][]T{make([]T, 0, min(n, chunkSize))}}
+}
+
 // From returns the values from the start of a block on, up to its end or further. They
 // are valid until the next call to Take.
 func (a *Arena[T]) From(at uint32) []T { return a.chunks[at/chunkSize][at%chunkSize:] }

@@ -1,5 +1,7 @@
 package graph
 
+import "github.com/clout/clout/internal/algo/dense"
+
 // A Subgraph starts empty and takes edges of its graph, which must not change
 // meanwhile.
 type Subgraph struct {
@@ -14,7 +16,8 @@ type Subgraph struct {
 // hash tables: each has room for all of the node's targets, and is filled from the
 // start.
 func NewSubgraph(g *Graph) *Subgraph {
-	sub := &Subgraph{out: Adjacency{sets: make([]set, g.out.End())}}
+	slots := (g.out.slots.Slots() - g.out.slots.FreeSlots()) / 2 // the other half is labels
+	sub := &Subgraph{out: Adjacency{sets: make([]set, g.out.End()), slots: dense.NewArena[Node](slots)}}
 	for u, s := range g.out.sets {
 		if s.class() > 0 {
 			sub.out.sets[u].at[0] = Node(sub.out.slots.Take(s.class(), int(s.size())))

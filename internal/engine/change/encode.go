@@ -1,6 +1,7 @@
 package change
 
 import (
+	"bytes"
 	"encoding/json"
 	"math"
 	"strconv"
@@ -68,6 +69,14 @@ func Round(v float64) float64 {
 func appendNumber(b []byte, v float64) []byte {
 	if n := int64(v); float64(n) == v {
 		return strconv.AppendInt(b, n, 10)
+	}
+	// No two decimals of up to 15 digits give the same float, so such a one is the shortest.
+	if n := int64(v*precision + 0.5); v > 0 && v < 1e9 && float64(n)/precision == v {
+		b = strconv.AppendInt(b, n/precision, 10)
+		point := len(b)
+		b = strconv.AppendInt(b, precision+n%precision, 10) // the leading 1 keeps the zeros after it
+		b[point] = '.'
+		return bytes.TrimRight(b, "0")
 	}
 	return strconv.AppendFloat(b, v, 'f', -1, 64)
 }

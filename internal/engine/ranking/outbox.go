@@ -112,15 +112,16 @@ func (o *outbox) end(to address, l *list, tick int64) {
 	}
 }
 
-// drain returns the messages, whose memory the next ones reuse.
-func (o *outbox) drain() []Message {
+// drain returns the messages. If reuse is set, the next ones take their memory, which
+// keeps these alive until then.
+func (o *outbox) drain(reuse bool) []Message {
 	out := o.messages
 	if len(out) == 0 {
 		return nil
 	}
-	o.messages, o.drains = out[:0], o.drains+1
-	if cap(out) > 4*len(out)+64 { // a burst has left it oversized
-		o.messages = nil
+	o.messages, o.drains = nil, o.drains+1
+	if reuse && cap(out) <= 4*len(out)+64 { // or a burst has left it oversized
+		o.messages = out[:0]
 	}
 	return slices.Clip(out)
 }

@@ -249,7 +249,7 @@ func (s *Set) Republish() {
 
 // Drain returns the changes since the last call, in tick order. They are valid until
 // the Set next changes or publishes.
-func (s *Set) Drain() []Message { return s.out.drain() }
+func (s *Set) Drain() []Message { return s.out.drain(len(s.grouped) > 0) }
 
 // Stats describes each ranking.
 func (s *Set) Stats() []Stats {

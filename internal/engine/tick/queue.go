@@ -149,6 +149,16 @@ func (q *Queue) search(tick int64) (i int, found bool) {
 	return slices.BinarySearchFunc(q.open, tick, func(t openTick, tick int64) int { return cmp.Compare(t.tick, tick) })
 }
 
+func (q *Queue) dropFirst() {
+	q.held -= q.open[0].held
+	if len(q.open) <= 4 { // moving the usual few keeps their room for the next
+		q.open = slices.Delete(q.open, 0, 1)
+		return
+	}
+	q.open[0] = openTick{}
+	q.open = q.open[1:]
+}
+
 // Close closes the ticks through the given one. It yields a batch for each that
 // holds something. The batches are valid until something is added, or the next Close.
 func (q *Queue) Close(through int64) iter.Seq[Batch] {
@@ -156,8 +166,7 @@ func (q *Queue) Close(through int64) iter.Seq[Batch] {
 		q.closed = max(q.closed, through)
 		for first := true; len(q.open) > 0 && q.open[0].tick <= through; first = false {
 			t := q.open[0]
-			q.open[0] = openTick{}
-			q.open, q.held = q.open[1:], q.held-t.held
+			q.dropFirst()
 			// Keep its memory, unless a burst left that oversized.
 			if cap(t.interactions) <= 4*len(t.interactions)+64 {
 				q.spare = t.interactions[:0]
