@@ -42,18 +42,26 @@ func (s *Sketch) AppendBinary(b []byte) ([]byte, error) {
 	}
 	w.Grow(s.encodedSize())
 	numbering := s.ids.Encode(&w)
-	var ranks []dense.ID
-	for group := range slices.Chunk(numbering.Sorted, dense.PrefetchGroup) {
-		s.prefetchAccounts(group)
-		s.prefetchLists(group)
+	var (
+		records [dense.PrefetchGroup]*account
+		ranks   []dense.ID
+	)
+	for group := range slices.Chunk(numbering.Sorted, len(records)) {
+		s.prefetchRecords(group, records[:len(group)])
 		ranks = ranks[:0]
-		for _, u := range group {
-			ranks = append(ranks, s.lists.targets(&s.accounts.At(u).list)...)
+		for _, a := range records[:len(group)] {
+			if a.degree > 0 {
+				ranks = append(ranks, s.lists.targets(&a.list)...)
+			}
 		}
 		numbering.Translate(ranks)
 		rest := ranks
-		for _, u := range group {
-			a := s.accounts.At(u)
+		for i, u := range group {
+			a := records[i]
+			if a.degree == 0 {
+				w.Uint(noList)
+				continue
+			}
 			s.encodeAccount(&w, a, rest[:a.list.len()])
 			if r := s.reservoir(u); r != nil {
 				r.encode(&w)
@@ -78,13 +86,9 @@ func (s *Sketch) encodedSize() int {
 }
 
 func (s *Sketch) encodeAccount(w *wire.Writer, a *account, targets []dense.ID) {
-	switch {
-	case a.degree == 0:
-		w.Uint(noList)
-		return
-	case a.list.sampled():
+	if a.list.sampled() {
 		w.Uint(sampledList)
-	default:
+	} else {
 		w.Uint(wholeList)
 	}
 	w.Float(a.degree)

@@ -138,3 +138,21 @@ func (s *Sketch) prefetchLists(ids []dense.ID) {
 	}
 	dense.KeepReads(uint32(sum))
 }
+
+// prefetchRecords sets the accounts' records, and reads those and the ends of their lists.
+func (s *Sketch) prefetchRecords(ids []dense.ID, records []*account) {
+	for i, u := range ids {
+		records[i] = s.accounts.At(u)
+	}
+	var sum dense.ID
+	for _, a := range records {
+		sum += a.summary.firstLink
+	}
+	if all := &s.lists.allTargets; all.Slots() > 0 {
+		for _, a := range records {
+			at, last := a.list.end()
+			sum += all.From(at)[last]
+		}
+	}
+	dense.KeepReads(uint32(sum))
+}

@@ -91,8 +91,8 @@ func (x *topIndex) measure(s *Sketch, ids []dense.ID, b *buffers) {
 		targets := b.targets[:0]
 		for _, u := range group {
 			// The reads for a long list overlap by themselves.
-			if l := &s.accounts.At(u).list; l.len() <= dense.PrefetchGroup/4 {
-				targets = append(targets, s.lists.targets(l)...)
+			if a := s.accounts.At(u); a.summary.candidate == 0 && a.list.len() <= dense.PrefetchGroup/4 {
+				targets = append(targets, s.lists.targets(&a.list)...)
 			}
 		}
 		s.prefetchAccounts(targets)

@@ -102,83 +102,94 @@ func Decode(r *wire.Reader, undirected bool) *Graph {
 		}
 		g.buckets.at(expires)
 	}
-	// The edges are read twice, which spares holding a list of them. Knowing all sizes
-	// from the first time, the second moves nothing.
-	again := *r
-	g.decodeEdges(r, g.countEdges)
+	g.decodeTargets(r)
 	if r.Err() != nil {
 		return g
 	}
-	g.out.layOut()
+	// With all sizes known, filling the rest moves nothing.
 	g.in.layOut()
 	for i := range g.buckets.all {
 		if c := &g.buckets.all[i]; c.expires != tracker.Never {
 			c.queue = make([]Edge, 0, c.live)
 		}
 	}
-	g.decodeEdges(&again, g.fill)
+	g.fillFromTargets()
 	g.check(r)
 	return g
 }
 
-// decodeEdges passes the edges on in groups, each edge with its bucket.
-func (g *Graph) decodeEdges(r *wire.Reader, take func([]Edge, []label)) {
-	size, nodes := min(dense.PrefetchGroup, r.Left()), g.ids.Len()
-	edges, buckets, numbers := make([]Edge, 0, size), make([]label, 0, size), make([]Node, 2*size)
+// decodeTargets fills each node's targets. Of its sources and of the buckets, it sets only
+// the populations.
+func (g *Graph) decodeTargets(r *wire.Reader) {
+	nodes, buckets := g.ids.Len(), len(g.buckets.all)
+	buffer := make([]Node, 2*min(dense.PrefetchGroup, nodes))
 	for u := Node(1); int(u) <= nodes && r.Err() == nil; u++ {
-		var v Node
-		for left := r.Len(); left > 0; {
-			n := min(left, size-len(edges))
-			left -= n
-			wire.ReadIndices(r, numbers[:2*n], max(nodes, len(g.buckets.all)))
-			for i := range n {
-				skipped, bucket := numbers[2*i], numbers[2*i+1]
-				if int(skipped) >= nodes-int(v) || int(bucket) >= len(g.buckets.all) {
-					r.Fail("an edge with an unknown target or expiry")
+		degree := r.Len()
+		if degree == 0 {
+			continue
+		}
+		if degree > min(nodes, maxDegree) {
+			r.Fail("more targets than accounts")
+			return
+		}
+		g.out.resize(&g.out.sets[u], g.out.classFor(degree))
+		g.edges += degree
+		for v := Node(0); degree > 0 && r.Err() == nil; {
+			numbers := buffer[:min(2*degree, len(buffer))]
+			degree -= len(numbers) / 2
+			wire.ReadIndices(r, numbers, max(nodes, buckets))
+			for ; len(numbers) > 0; numbers = numbers[2:] {
+				skipped, bucket := numbers[0], numbers[1]
+				if int(skipped) >= nodes-int(v) || int(bucket) >= buckets || v+1+skipped == u {
+					r.Fail("a self-loop, or an edge with an unknown target or expiry")
+					return
 				}
 				v += 1 + skipped
-				if v == u {
-					r.Fail("a self-loop")
-				}
-				edges, buckets = append(edges, Edge{u, v}), append(buckets, bucket)
+				g.out.put(u, v, bucket)
+				g.buckets.all[bucket].live++
+				g.nodes = append(g.nodes, v)
 			}
-			if r.Err() != nil {
-				return
-			}
-			if len(edges) == size {
-				take(edges, buckets)
-				edges, buckets = edges[:0], buckets[:0]
+			if len(g.nodes) >= dense.PrefetchGroup {
+				g.countSources()
 			}
 		}
 	}
-	take(edges, buckets)
+	g.countSources()
 }
 
-// countEdges adds edges to the populations of the sets and buckets, and to nothing else.
-func (g *Graph) countEdges(edges []Edge, buckets []label) {
-	g.edges += len(edges)
-	for i, e := range edges {
-		g.out.sets[e.Source].packed += one
-		g.buckets.all[buckets[i]].live++
+// countSources adds one to the sources of each node in the buffer, and empties it. It is a
+// loop of its own so that the cache misses overlap.
+func (g *Graph) countSources() {
+	if !g.undirected {
+		for _, v := range g.nodes {
+			g.in.sets[v].packed += one
+		}
+	}
+	g.nodes = g.nodes[:0]
+}
+
+// fillFromTargets puts each edge among its target's sources, and in its bucket's queue.
+func (g *Graph) fillFromTargets() {
+	var group []Edge
+	flush := func() {
 		if !g.undirected {
-			g.in.sets[e.Target].packed += one
+			g.prefetchSources(group)
+			for _, e := range group {
+				g.in.put(e.Target, e.Source, 0)
+			}
+		}
+		group = group[:0]
+	}
+	for u := range Node(g.out.End()) {
+		for v, bucket := range g.labelled(u) {
+			g.buckets.enqueue(bucket, Edge{u, v})
+			group = append(group, Edge{u, v})
+			if len(group) == dense.PrefetchGroup {
+				flush()
+			}
 		}
 	}
-}
-
-// fill puts edges that were counted in their sets and queues.
-func (g *Graph) fill(edges []Edge, buckets []label) {
-	for i, e := range edges {
-		g.out.put(e.Source, e.Target, buckets[i])
-		g.buckets.enqueue(buckets[i], e)
-	}
-	if g.undirected {
-		return
-	}
-	g.prefetchSources(edges)
-	for _, e := range edges {
-		g.in.put(e.Target, e.Source, 0)
-	}
+	flush()
 }
 
 // layOut turns sets that hold only a population into empty ones with room for it.

@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/clout/clout/internal/algo/catalog"
 	"github.com/clout/clout/internal/cli/usage"
 	"github.com/clout/clout/internal/engine/event"
@@ -120,6 +122,17 @@ func (a *benchApp) run(b *testing.B, s *groupStream, grouped bool, from, to int)
 // step gives the workers their events, and the mergers what follows.
 func (a *benchApp) step(b *testing.B, events *[benchPartitions][]event.Event) {
 	start := usage.CPU()
+	a.summarise(b, events)
+	summarised := usage.CPU()
+	for i := range a.mergers {
+		changes, err := a.merge(i)
+		check(b, err)
+		a.changes += changes
+	}
+	a.workerTime, a.mergerTime = a.workerTime+summarised-start, a.mergerTime+usage.CPU()-summarised
+}
+
+func (a *benchApp) summarise(b *testing.B, events *[benchPartitions][]event.Event) {
 	for p, w := range a.workers {
 		var record event.Record
 		for i := range events[p] {
@@ -130,15 +143,17 @@ func (a *benchApp) step(b *testing.B, events *[benchPartitions][]event.Event) {
 			a.logs[i][p] = append(a.logs[i][p], summaries...)
 		}
 	}
-	summarised := usage.CPU()
-	for i, m := range a.mergers {
-		for log := &a.logs[i][m.Wants()]; len(*log) > 0; log = &a.logs[i][m.Wants()] {
-			check(b, m.Take(m.Offset(m.Wants()), (*log)[0]))
-			*log = slices.Delete(*log, 0, 1)
-		}
-		a.changes += len(m.Drain().Changes)
+}
+
+// merge has a merger read all that it can.
+func (a *benchApp) merge(i int) (changes int, err error) {
+	m := a.mergers[i]
+	for log := &a.logs[i][m.Wants()]; len(*log) > 0 && err == nil; log = &a.logs[i][m.Wants()] {
+		err = m.Take(m.Offset(m.Wants()), (*log)[0])
+		*log = slices.Delete(*log, 0, 1)
+		changes += len(m.Drain().Changes)
 	}
-	a.workerTime, a.mergerTime = a.workerTime+summarised-start, a.mergerTime+usage.CPU()-summarised
+	return changes, err
 }
 
 // BenchmarkGroups compares a list for each group with one global list of the same
@@ -201,6 +216,36 @@ func BenchmarkGroupShares(b *testing.B) {
 		}
 		b.ReportMetric(largestShare(heaps), "%-of-heap")
 		b.ReportMetric(largestShare(checkpoints), "%-of-checkpoints")
+	}
+}
+
+// BenchmarkGroupMergers compares the throughput of four mergers with that of one, on all
+// cores, with both default algorithms. The summaries are written beforehand, as by
+// workers on other hosts.
+func BenchmarkGroupMergers(b *testing.B) {
+	s := new(groupStream)
+	elapsed := func(mergers int) time.Duration {
+		a := newBenchApp(b, true, mergers, time.Minute, "dds", "greedy")
+		for now := range benchTicks {
+			s.next(now, true)
+			a.summarise(b, &s.events)
+		}
+		runtime.GC()
+		var all errgroup.Group
+		start := time.Now()
+		for i := range mergers {
+			all.Go(func() error {
+				_, err := a.merge(i)
+				return err
+			})
+		}
+		check(b, all.Wait())
+		return time.Since(start)
+	}
+	for b.Loop() {
+		one, four := elapsed(1), elapsed(4)
+		b.ReportMetric(eventsPerTick*benchTicks/four.Seconds(), "events/s")
+		b.ReportMetric(float64(one)/float64(four), "four/one")
 	}
 }
 

@@ -215,7 +215,11 @@ func (s *Set) update(r *ranking, b tick.Batch, removals []tracker.Interaction, a
 func (s *Set) inParallel(f func(int, *ranking)) {
 	var calls sync.WaitGroup
 	for i, r := range s.rankings {
-		calls.Go(func() { f(i, r) })
+		if i < len(s.rankings)-1 {
+			calls.Go(func() { f(i, r) })
+		} else {
+			f(i, r)
+		}
 	}
 	calls.Wait()
 }
