@@ -98,7 +98,8 @@ func receive(ctx context.Context, subscriber *subscribe.Subscriber, last int, no
 			return err
 		}
 		if n := int(change.AsOf.Sub(start)/time.Minute) - warmTicks; change.Key == "reach/global" {
-			if note(n); n >= last {
+			note(n)
+			if n >= last {
 				return nil
 			}
 		}
@@ -125,7 +126,8 @@ func pace(ctx context.Context, loader *produce.Loader, random *rand.Rand, begun 
 func reportPauses(saves []save) {
 	var longest float64
 	for _, s := range saves {
-		if longest = max(longest, s.Paused); s.Role == "merger" {
+		longest = max(longest, s.Paused)
+		if s.Role == "merger" {
 			fmt.Printf("    the merger saved %d MB in %.2f s, and paused for %.0f ms\n", s.Bytes>>20, s.Seconds, 1000*s.Paused)
 		}
 	}

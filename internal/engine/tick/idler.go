@@ -71,7 +71,7 @@ func NewIdler(partition int, rules Rules, patience Patience, delay *time.Duratio
 // Topic holds what each partition had reported before the fetch was sent. One
 // whose progress is not known belongs there as NoProgress.
 func (i *Idler) Step(f Fetch, read Progress, topic []Progress) Progress {
-	others, own := surveyOthers(topic, i.partition), &i.own
+	others, own := progressOfOthers(topic, i.partition), &i.own
 	own.Time, own.Jumps = max(own.Time, read.Time), read.Jumps
 	if f.Disturbed {
 		i.disturbed, i.watching = f.Answered, false
@@ -97,7 +97,7 @@ func (i *Idler) endSilence(now time.Time) {
 }
 
 // takeEvents notes the partition's newest event, if it has changed.
-func (i *Idler) takeEvents(f Fetch, accepted Activity, others *survey) {
+func (i *Idler) takeEvents(f Fetch, accepted Activity, others *topicProgress) {
 	own, before := &i.own, i.own.Activity.Newest
 	own.Activity.merge(accepted)
 	if f.AtEnd && own.Time != Unset {
@@ -128,7 +128,7 @@ func (i *Idler) noteDelay(arrived time.Time, exact bool) {
 }
 
 // movesTime reports whether the partition's newest event ends its silence.
-func (i *Idler) movesTime(now time.Time, others *survey) bool {
+func (i *Idler) movesTime(now time.Time, others *topicProgress) bool {
 	newest := i.own.Activity.Newest
 	switch {
 	case newest >= others.activity.Newest:
@@ -144,7 +144,7 @@ func (i *Idler) movesTime(now time.Time, others *survey) bool {
 }
 
 // stalled reports whether the partition's producers may be holding events back.
-func (i *Idler) stalled(now time.Time, others *survey) bool {
+func (i *Idler) stalled(now time.Time, others *topicProgress) bool {
 	if now.Sub(i.disturbed) < i.patience.Stall {
 		return true
 	}
@@ -159,7 +159,7 @@ func (i *Idler) stalled(now time.Time, others *survey) bool {
 }
 
 // follow moves time on for a partition that was found at its end.
-func (i *Idler) follow(now time.Time, others *survey) {
+func (i *Idler) follow(now time.Time, others *topicProgress) {
 	own, due := &i.own, now.Add(i.patience.Idle)
 	i.agreements = append(i.agreements, lead{i.agreement(now, others), due})
 	agreed := i.agreements.take(now)
@@ -185,7 +185,7 @@ func (i *Idler) follow(now time.Time, others *survey) {
 }
 
 // agreement is as Agree, save that the wall clock can confirm a lone jump.
-func (i *Idler) agreement(now time.Time, others *survey) int64 {
+func (i *Idler) agreement(now time.Time, others *topicProgress) int64 {
 	jumps := slices.Concat(others.jumps, i.own.Jumps)
 	agreed := agree(max(i.own.Time, others.latest), jumps, i.maxJump)
 	for _, j := range jumps {
@@ -197,7 +197,7 @@ func (i *Idler) agreement(now time.Time, others *survey) int64 {
 }
 
 // byWallClock returns the time of a topic whose partitions are all idle.
-func (i *Idler) byWallClock(now time.Time, others *survey) int64 {
+func (i *Idler) byWallClock(now time.Time, others *topicProgress) int64 {
 	t := i.own.Time
 	// Wall time is added to this partition's own time alone. Added to the others'
 	// too, it would count twice as they follow each other.

@@ -2,8 +2,8 @@ package tick
 
 import "time"
 
-// A survey sums up the progress of some partitions.
-type survey struct {
+// A topicProgress sums up the progress of some partitions.
+type topicProgress struct {
 	// busy says that some are not idle. Slowest is the earliest watermark among those.
 	busy    bool
 	slowest int64
@@ -15,9 +15,9 @@ type survey struct {
 	delay *time.Duration
 }
 
-// surveyOthers sums up all of a topic's partitions but one.
-func surveyOthers(topic []Progress, except int) survey {
-	s := survey{latest: Unset, activity: Activity{Newest: Unset}}
+// progressOfOthers sums up all of a topic's partitions but one.
+func progressOfOthers(topic []Progress, except int) topicProgress {
+	s := topicProgress{latest: Unset, activity: Activity{Newest: Unset}}
 	for partition := range topic {
 		if partition == except {
 			continue
@@ -33,7 +33,7 @@ func surveyOthers(topic []Progress, except int) survey {
 }
 
 // addNewest takes in a partition's activity and delay.
-func (s *survey) addNewest(p *Progress) {
+func (s *topicProgress) addNewest(p *Progress) {
 	if p.Activity.Newest == Unset {
 		return
 	}
@@ -49,7 +49,7 @@ func (s *survey) addNewest(p *Progress) {
 // Present returns the event time that a topic's partitions would all have if
 // none were held up, or Unset.
 func Present(topic []Progress, now time.Time) int64 {
-	s := surveyOthers(topic, -1)
+	s := progressOfOthers(topic, -1)
 	if s.delay != nil {
 		return max(s.latest, now.Add(-*s.delay).UnixMicro())
 	}
