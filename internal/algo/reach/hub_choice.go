@@ -14,10 +14,12 @@ const (
 	// upkeepCost is the cost of a change to a hub's reach.
 	upkeepCost = 4
 	// addCost is the cost of making a hub, for each node that it reaches.
-	addCost = 2
+	addCost = 3
 	// maxUpkeep is what a hub that is no seed may cost, for each node that it reaches.
 	// It is then dropped, and must show again that it is worth keeping.
-	maxUpkeep = 32 * addCost
+	maxUpkeep = 16
+	// cachedRegions is about the most regions that stay in cache.
+	cachedRegions = 12_000
 	// maxChurn is the share of edges that can change in a tick before walking
 	// again costs less than keeping up.
 	maxChurn = 1.0 / 6
@@ -56,6 +58,13 @@ func (c *Cover) noteSeed() {
 	}
 }
 
+// costPerHub estimates what one more hub adds to a tick's passes over the regions. That
+// rises steeply once they outgrow the cache.
+func (p *partition) costPerHub() int {
+	n := p.index.used
+	return n / (2 * maxSlots) * (1 + n/cachedRegions*n/cachedRegions)
+}
+
 // chooseHubs reconsiders who the hubs are, after a tick that changed so many edges.
 func (o *Oracle) chooseHubs(changed int) {
 	c := &o.Cover
@@ -65,7 +74,7 @@ func (o *Oracle) chooseHubs(changed int) {
 	// A hub's upkeep in such a tick is that of following its reach, and of the regions it adds.
 	perNode := c.hubs.upkeepCost * float64(changed) / float64(max(c.graph.Edges(), changed))
 	following := func(reach int) int { return int(perNode * float64(reach)) }
-	regions := len(c.partition.regions) / (2 * maxSlots)
+	regions := c.partition.costPerHub()
 
 	for s := c.hubs.active; s != 0; s &= s - 1 {
 		h := &c.hubs.slots[s.first()]
@@ -84,23 +93,22 @@ func (o *Oracle) chooseHubs(changed int) {
 	}
 	for _, walk := range c.longWalks {
 		reach := o.boundOf(walk.Node)
-		if c.earlier.walksOutweigh(walk, following(reach)+regions, addCost*reach) {
+		pays := !c.earlier.slow && walk.Key >= following(reach) // it is walked in each tick
+		if r := c.earlier.find(walk.Node); r != nil {
+			pays = r.outweighs(c.earlier.tick, walk.Key, following(reach)+regions, addCost*reach)
+		}
+		if pays {
 			c.offerHub(walk, false)
 		}
 	}
 	c.longWalks, c.largeSeeds = c.longWalks[:0], c.largeSeeds[:0]
 }
 
-// walksOutweigh notes a walk, and reports whether its node would cost less as a hub, given
-// a hub's upkeep in a tick and the cost of making one. A node with records is walked only
-// now and then, so it becomes a hub once its walks have exceeded the upkeep by that cost, as
-// in the ski rental problem. Where ticks change much, any other is walked in each.
-func (e *earlierGains) walksOutweigh(walk Candidate, upkeep, making int) bool {
-	r := e.find(walk.Node)
-	if r == nil {
-		return !e.slow && walk.Key >= upkeep
-	}
-	r.excess, r.walked = max(r.excess-upkeep*int(e.tick-r.walked), 0)+walk.Key, e.tick
+// outweighs notes a walk's cost, and reports whether the node would cost less as a hub. A node
+// with records is walked only now and then. So, as in the ski rental problem, it becomes a
+// hub once its walks have exceeded a hub's upkeep by the cost of making one.
+func (r *gainRecords) outweighs(tick uint64, cost, upkeep, making int) bool {
+	r.excess, r.walked = max(r.excess-upkeep*int(tick-r.walked), 0)+cost, tick
 	if r.excess < making {
 		return false
 	}
