@@ -59,10 +59,10 @@ func (c *Cover) noteSeed() {
 }
 
 // costPerHub estimates what one more hub adds to a tick's passes over the regions. That
-// rises steeply once they outgrow the cache.
+// rises steeply as they outgrow the cache, up to half a step for each.
 func (p *partition) costPerHub() int {
 	n := p.index.used
-	return n / (2 * maxSlots) * (1 + n/cachedRegions*n/cachedRegions)
+	return n / (2 * maxSlots) * min(1+n/cachedRegions*n/cachedRegions, maxSlots)
 }
 
 // chooseHubs reconsiders who the hubs are, after a tick that changed so many edges.
@@ -72,9 +72,10 @@ func (o *Oracle) chooseHubs(changed int) {
 		c.longWalks, c.largeSeeds = c.longWalks[:0], c.largeSeeds[:0]
 	}
 	// A hub's upkeep in such a tick is that of following its reach, and of the regions it adds.
+	// Those matter only in slow ticks: in others, a hub spares a walk in each.
 	perNode := c.hubs.upkeepCost * float64(changed) / float64(max(c.graph.Edges(), changed))
 	following := func(reach int) int { return int(perNode * float64(reach)) }
-	regions := c.partition.costPerHub()
+	regions := c.partition.costPerHub() * oneIf(c.earlier.slow)
 
 	for s := c.hubs.active; s != 0; s &= s - 1 {
 		h := &c.hubs.slots[s.first()]
