@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -185,9 +186,12 @@ func TestTooManyGroupsMakeADeadLetter(t *testing.T) {
 		all[2].Tags = append(all[2].Tags, fmt.Sprint(i))
 	}
 	d.sendPosts(d.input, all)
-	d.serve()
+	p := d.serve()
 	if counts := d.awaitIdle(); counts.Applied != 1 || counts.DeadLetters != 2 {
 		t.Fatalf("counts %+v", counts)
+	}
+	for _, name := range groupMetrics {
+		p.answers("/metrics", http.StatusOK, name+"{")
 	}
 	for i, letter := range d.read(d.app + "-dead-letters") {
 		if reason := headers(letter)["clout-reason"]; !strings.Contains(reason, []string{"256", "100"}[i]) {

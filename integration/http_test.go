@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -121,6 +122,9 @@ func TestReplicasOverHTTP(t *testing.T) {
 	d.awaitSum(applied, 1, third)
 }
 
+// Only an app with groups exports these.
+var groupMetrics = []string{"clout_ranking_groups", "clout_ranking_refused_interactions"}
+
 // checkMetrics holds a scrape to Prometheus's conventions, and the docs and alerts to the scrape.
 func checkMetrics(t *testing.T, scrape string) {
 	lint := exec.Command("promtool", "check", "metrics")
@@ -138,7 +142,7 @@ func checkMetrics(t *testing.T, scrape string) {
 		}
 	}
 	for _, name := range regexp.MustCompile(`\bclout_\w+`).FindAllString(docs+readFile(t, "../deploy/alerts.yaml"), -1) {
-		if name != "clout_app" && !strings.Contains(scrape, "# TYPE "+name+" ") {
+		if name != "clout_app" && !slices.Contains(groupMetrics, name) && !strings.Contains(scrape, "# TYPE "+name+" ") {
 			t.Errorf("the docs or the alerts name %s, which is not exported", name)
 		}
 	}
